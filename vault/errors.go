@@ -1,0 +1,40 @@
+package vault
+
+import (
+	"errors"
+	"fmt"
+
+	"tacit/vault/internal/boltfile"
+)
+
+var (
+	// ErrWrongSecret reports a master password, recovery code or keyring key that opens no slot.
+	ErrWrongSecret = errors.New("wrong master password or recovery code")
+	// ErrDamaged reports a file that is not as it was written. See RestoreLastGood.
+	ErrDamaged = errors.New("the keychain file is damaged")
+	// ErrNewerFormat reports a file from a later release. It is left untouched.
+	ErrNewerFormat = errors.New("the keychain was written by a newer version of Tacit; update Tacit to open it")
+	// ErrInUse reports a keychain that is already open, in this process or another.
+	ErrInUse = errors.New("the keychain is open in another program; close that one first")
+	// ErrClosed reports a call after Close.
+	ErrClosed = errors.New("the keychain is locked")
+
+	errChanged = errors.New("another program changed the keychain file; lock the keychain and unlock it again")
+)
+
+func damaged(what string) error { return fmt.Errorf("%w (%s)", ErrDamaged, what) }
+
+// asDamage turns the storage layer's finding into ErrDamaged and leaves other errors alone.
+func asDamage(err error) error {
+	if errors.Is(err, boltfile.ErrCorrupt) {
+		return damaged(err.Error())
+	}
+	return err
+}
+
+func notSaved(err error) error {
+	if err = asDamage(err); errors.Is(err, ErrDamaged) || errors.Is(err, errChanged) {
+		return fmt.Errorf("nothing was saved: %w", err)
+	}
+	return fmt.Errorf("the keychain could not be saved; check that its disk has free space and its folder is writable: %w", err)
+}
