@@ -1,0 +1,69 @@
+package protocol
+
+import (
+	"context"
+	"crypto/ed25519"
+
+	"tacit/protocol/internal/wire"
+)
+
+// proveKey signs with the device key, and only for an IdP that has proved
+// itself by the pinned key. Without a key or a pin it gives [ErrKeyRefused].
+func (ch *Channel) proveKey(c Credentials, use wire.KeyUse) (*wire.KeyProof, error) {
+	if err := ch.Check(c); err != nil {
+		return nil, err
+	}
+	if c.Key == nil || len(c.Key.Seed) != ed25519.SeedSize || c.Fingerprint == "" {
+		return nil, ErrKeyRefused
+	}
+	user, err := NormalizeName(c.User)
+	if err != nil {
+		return nil, err
+	}
+	proof := &wire.KeyProof{ID: c.Key.ID, User: user}
+	proof.Signature = ed25519.Sign(ed25519.NewKeyFromSeed(c.Key.Seed), proof.Signed(use, ch.session.Transcript))
+	return proof, nil
+}
+
+// SignInWithKey passes a SignIn or Confirm login in one request. After
+// [ErrKeyRefused] the channel is still good for [Channel.SignInWithPassword].
+func (ch *Channel) SignInWithKey(ctx context.Context, c Credentials) (*Grant, error) {
+	proof, err := ch.proveKey(c, wire.UseSignIn)
+	if err != nil {
+		return nil, err
+	}
+	reply, err := ch.call(ctx, &wire.Request{Key: proof}, ch.session)
+	if err != nil {
+		return nil, err
+	}
+	return ch.accept(reply, nil)
+}
+
+// CheckKey returns nil if the IdP holds the key, expired or not, and
+// [ErrKeyRefused] if it does not. A key that came with a new password is held
+// exactly when that password has taken effect.
+func (c *Client) CheckKey(ctx context.Context, origin string, credentials Credentials) error {
+	return c.withKey(ctx, origin, credentials, wire.UseCheck, func(p *wire.KeyProof) *wire.Request { return &wire.Request{CheckKey: p} })
+}
+
+// RevokeKey has the IdP forget the key. [ErrKeyRefused] means that it already has.
+func (c *Client) RevokeKey(ctx context.Context, origin string, credentials Credentials) error {
+	return c.withKey(ctx, origin, credentials, wire.UseRevoke, func(p *wire.KeyProof) *wire.Request { return &wire.Request{RevokeKey: p} })
+}
+
+// withKey makes one request on a channel without a login.
+func (c *Client) withKey(ctx context.Context, origin string, credentials Credentials, use wire.KeyUse, request func(*wire.KeyProof) *wire.Request) error {
+	ch, err := c.Open(ctx, origin, "")
+	if err != nil {
+		return err
+	}
+	proof, err := ch.proveKey(credentials, use)
+	if err != nil {
+		return err
+	}
+	reply, err := ch.call(ctx, request(proof), ch.session)
+	if err == nil && reply.Grant == nil {
+		return errBadReply
+	}
+	return err
+}
