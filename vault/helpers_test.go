@@ -123,3 +123,12 @@ func readFile(t testing.TB, path string) []byte {
 	check(t, err)
 	return b
 }
+
+func eventually(t *testing.T, what string, done func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatal("gave up waiting for ", what)
+		}
+	}
+}
