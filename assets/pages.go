@@ -29,6 +29,7 @@ type Set struct {
 // define "layout" (narrow, the default, or wide), "brand" (Tacit by default),
 // "head", "nav" and "footer". A file whose name starts with an underscore is
 // not a page: what it defines is shared by all pages, which may override it.
+// (To embed such files, write "pages/*": a bare folder name leaves them out.)
 func Pages(fsys fs.FS, pattern string, funcs template.FuncMap) *Set {
 	files, err := fs.Glob(fsys, pattern)
 	if err != nil || len(files) == 0 {
