@@ -1,0 +1,121 @@
+package control
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+	"time"
+
+	"tacit/helper/internal/rpc"
+	"tacit/helper/internal/spawn"
+)
+
+const startTimeout = 20 * time.Second
+
+// Status is the state of the daemon.
+type Status struct {
+	Running bool `json:"running"`
+	// Locked is also true when there is no keychain.
+	Locked bool `json:"locked"`
+	// URL is where browsers reach the daemon.
+	URL     string `json:"url"`
+	Version string `json:"version,omitempty"`
+	// Keychain is the one in use, and empty while there is none.
+	Keychain  string   `json:"keychain,omitempty"`
+	Keychains []string `json:"keychains,omitempty"`
+	// Keyring says whether the system's keyring can unlock Keychain.
+	Keyring bool `json:"keyring,omitempty"`
+}
+
+// Status reports on the daemon. That it is not running is no error.
+func (c *Client) Status(ctx context.Context) (Status, error) {
+	status, err := call[Status](ctx, c, rpc.Status, rpc.None{})
+	if errors.Is(err, ErrNotRunning) {
+		return Status{Locked: true}, nil
+	}
+	return status, err
+}
+
+// Start starts the daemon unless it is running. It looks for the program
+// `tacit` beside this one, then on the PATH.
+func (c *Client) Start(ctx context.Context) error {
+	if status, err := c.Status(ctx); err != nil || status.Running {
+		return err
+	}
+	if err := c.dir.Create(); err != nil {
+		return err
+	}
+	log, err := os.OpenFile(c.dir.Log(), os.O_WRONLY|os.O_CREATE|os.O_TRUNC|os.O_APPEND, 0o600)
+	if err != nil {
+		return fmt.Errorf("cannot start the daemon: %w; check the folder's permissions", err)
+	}
+	defer log.Close()
+	ended, err := spawn.Start(c.dir, log, "tacit", "daemon")
+	if err != nil {
+		return err
+	}
+	giveUp := time.After(startTimeout)
+	for {
+		select {
+		case <-ended:
+			// It may have lost a race with another client's daemon, which will answer soon.
+			giveUp = time.After(time.Second)
+		case <-giveUp:
+			said, _ := os.ReadFile(c.dir.Log())
+			return fmt.Errorf("the daemon did not start; run `tacit daemon` to see why\n%s", strings.TrimSpace(string(said)))
+		case <-time.After(10 * time.Millisecond):
+		}
+		if status, err := c.Status(ctx); err != nil || status.Running {
+			return err
+		}
+	}
+}
+
+// Stop locks the keychain and ends the daemon, if it is running.
+func (c *Client) Stop(ctx context.Context) error {
+	err := do(ctx, c, rpc.Stop, rpc.None{})
+	for err == nil {
+		time.Sleep(10 * time.Millisecond)
+		err = do(ctx, c, rpc.Status, rpc.None{})
+	}
+	if errors.Is(err, ErrNotRunning) {
+		return nil
+	}
+	return err
+}
+
+// Touch tells the daemon that the user is present, which restarts the lock
+// timer. Calls that change something do so too; listings do not.
+func (c *Client) Touch(ctx context.Context) error { return do(ctx, c, rpc.Touch, rpc.None{}) }
+
+// An Update is the daemon's state after a change.
+type Update struct {
+	Status Status `json:"status"`
+	// Prompts are those of [Client.Pending]. For an app, they leave out any that a browser shows.
+	Prompts []Prompt `json:"prompts"`
+	// Revision changes whenever accounts, history or settings may have.
+	Revision int `json:"revision"`
+	// Raise asks the app to show its main window.
+	Raise bool `json:"raise,omitempty"`
+}
+
+// Watch calls update at once and after every change, until ctx ends or the
+// daemon does ([ErrNotRunning]). With app set the caller is the window in which
+// prompts appear; there is one at a time ([ErrAppRunning]).
+func (c *Client) Watch(ctx context.Context, app bool, update func(Update)) error {
+	response, err := send(ctx, c, rpc.Watch, rpc.Watcher{App: app})
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	for stream := json.NewDecoder(response.Body); ; {
+		var u Update
+		if err := stream.Decode(&u); err != nil {
+			return broken(ctx, err)
+		}
+		update(u)
+	}
+}
