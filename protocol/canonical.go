@@ -10,7 +10,12 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/net/idna"
+	"golang.org/x/text/cases"
+	"golang.org/x/text/language"
+	"golang.org/x/text/secure/bidirule"
 	"golang.org/x/text/secure/precis"
+	"golang.org/x/text/unicode/bidi"
+	"golang.org/x/text/unicode/norm"
 )
 
 const (
@@ -84,6 +89,11 @@ func isLocalhostName(host string) bool {
 	return host == "localhost" || strings.HasSuffix(host, ".localhost")
 }
 
+// userNames is UsernameCaseMapped less two rules that NormalizeName applies
+// itself. The library's profile departs from RFC 8265 in both: it has no final
+// sigma, and holds left-to-right names such as "007é" to the Bidi Rule.
+var userNames = precis.NewIdentifier(precis.FoldWidth, precis.Norm(norm.NFC))
+
 // NormalizeName gives the one form of a user name (RFC 8265, UsernameCaseMapped).
 func NormalizeName(name string) (string, error) {
 	name = strings.TrimSpace(name)
@@ -94,9 +104,12 @@ func NormalizeName(name string) (string, error) {
 	if len(name) > 4*maxName {
 		return "", tooLong
 	}
-	normal, err := precis.UsernameCaseMapped.String(name)
+	normal, err := userNames.String(cases.Lower(language.Und).String(name))
 	if err != nil || !utf8.ValidString(name) {
 		return "", errors.New("the user name has a space or a symbol that names cannot hold; use letters, digits and marks such as . - _ @")
+	}
+	if bidirule.DirectionString(normal) == bidi.RightToLeft && !bidirule.ValidString(normal) {
+		return "", errors.New("the user name mixes right-to-left letters with others; use one direction, and begin with a letter")
 	}
 	if len(normal) > maxName {
 		return "", tooLong
@@ -115,12 +128,17 @@ func normalizePassword(password string) (string, error) {
 	if password == "" {
 		return "", errors.New("the password is empty")
 	}
-	if len(password) > maxPassword {
-		return "", fmt.Errorf("the password is longer than %d bytes; use a shorter one", maxPassword)
+	// The limit is on the normal form, so that it does not depend on how a system types accents.
+	tooLong := fmt.Errorf("the password is longer than %d bytes; use a shorter one", maxPassword)
+	if len(password) > 4*maxPassword {
+		return "", tooLong
 	}
 	normal, err := precis.OpaqueString.String(password)
 	if err != nil || !utf8.ValidString(password) {
 		return "", errors.New("the password has a control or invisible character, such as a tab; type it without")
+	}
+	if len(normal) > maxPassword {
+		return "", tooLong
 	}
 	return normal, nil
 }

@@ -20,6 +20,7 @@ type Channel struct {
 	origin, login string
 	offer         *wire.Offer
 	session       *wire.Session
+	renamed       map[string]string // the name that the helper knew → the one that the IdP gave
 }
 
 // Credentials are what a helper knows of an account.
@@ -128,6 +129,8 @@ func refusal(reply *wire.Reply) error {
 		return ErrWrongAccount
 	case wire.BadInvitation:
 		return ErrInvitation
+	case wire.NameTaken:
+		return errors.New("the new user name belongs to another account; start again and choose a different one")
 	case wire.BadRounds:
 		return ErrRounds
 	case wire.Throttled:

@@ -26,7 +26,8 @@ func (ch *Channel) proveKey(c Credentials, use wire.KeyUse) (*wire.KeyProof, err
 }
 
 // SignInWithKey passes a SignIn or Confirm login in one request. After
-// [ErrKeyRefused] the channel is still good for [Channel.SignInWithPassword].
+// [ErrKeyRefused] the channel is still good for [Channel.SignInWithPassword],
+// which uses the account's new name if the key had expired after a renaming.
 func (ch *Channel) SignInWithKey(ctx context.Context, c Credentials) (*Grant, error) {
 	proof, err := ch.proveKey(c, wire.UseSignIn)
 	if err != nil {
@@ -34,14 +35,18 @@ func (ch *Channel) SignInWithKey(ctx context.Context, c Credentials) (*Grant, er
 	}
 	reply, err := ch.call(ctx, &wire.Request{Key: proof}, ch.session)
 	if err != nil {
+		if reply != nil && reply.Error == wire.KeyExpired && isNormalName(reply.User) {
+			ch.renamed = map[string]string{proof.User: reply.User}
+		}
 		return nil, err
 	}
 	return ch.accept(reply, nil)
 }
 
 // CheckKey returns nil if the IdP holds the key, expired or not, and
-// [ErrKeyRefused] if it does not. A key that came with a new password is held
-// exactly when that password has taken effect.
+// [ErrKeyRefused] if it does not. If a key that came with a new password is
+// held, that password has taken effect. If not, it still may: the browser could
+// be waiting at a further factor.
 func (c *Client) CheckKey(ctx context.Context, origin string, credentials Credentials) error {
 	return c.withKey(ctx, origin, credentials, wire.UseCheck, func(p *wire.KeyProof) *wire.Request { return &wire.Request{CheckKey: p} })
 }

@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -45,7 +46,10 @@ func (ch *Channel) prove(ctx context.Context, c Credentials, next *wire.Request)
 	if err != nil {
 		return nil, err
 	}
-	start := &wire.Start{User: user}
+	// No login lasts longer, and a false IdP could drag out each of 500 rounds.
+	ctx, cancel := context.WithTimeout(ctx, loginLifetime)
+	defer cancel()
+	start := &wire.Start{User: cmp.Or(ch.renamed[user], user)}
 	start.Voucher, _ = ch.proveKey(c, wire.UseVoucher) // an attempt needs none
 
 	var outcome proofOutcome

@@ -66,7 +66,7 @@ const (
 	EventAttempt EventKind = "attempt"
 	// EventPassed is a password proof that succeeded.
 	EventPassed EventKind = "passed"
-	// EventThrottled is a password proof that was refused unheard.
+	// EventThrottled is a password proof or a new record that was refused unheard.
 	EventThrottled EventKind = "throttled"
 	// EventKeyRefused is a device key that was unknown, expired or wrongly used.
 	EventKeyRefused EventKind = "key-refused"
@@ -101,7 +101,8 @@ type Config struct {
 	KeyLifetime time.Duration
 	// MinRounds and MaxRounds bound the Rounds proof: 300 and 1000 unless set.
 	MinRounds, MaxRounds int
-	// Observe, if set, is called during the request that causes an event.
+	// Observe, if set, is called during the request that causes an event. It
+	// should take as long without an AccountID as with one.
 	Observe func(context.Context, Event)
 }
 

@@ -35,8 +35,13 @@ type channel struct {
 	Expires time.Time
 	Phase   phase
 
-	// Account is who the helper claims to be, and from phaseProved on, is.
-	// It is nil while a proof runs against a fake record.
+	// User is who the helper claims to be, and Claim the stamp of the account
+	// whose record the proof runs against. A fake record's is random, so that
+	// hundreds of rounds take no longer to store for a user who exists.
+	User  string `json:",omitempty"`
+	Claim []byte `json:",omitempty"`
+
+	// Account is set once a proof or an invitation has been accepted.
 	Account *Account          `json:",omitempty"`
 	Method  Method            `json:",omitempty"`
 	KeyID   string            `json:",omitempty"`
@@ -74,7 +79,7 @@ func (x *exchange) run(ctx context.Context, data []byte) ([]byte, wire.Code, err
 	if err != nil {
 		// A refusal ends the channel. It goes under the keys that the request
 		// came in, since the helper may not share those of a failed proof.
-		x.Session, x.Phase, reply = session, phaseClosed, &wire.Reply{Error: x.codeFor(x.request, err)}
+		x.Session, x.Phase, reply = session, phaseClosed, x.refuse(err)
 	}
 	sealed, err := wire.Seal(x.Session, reply)
 	if err != nil {
@@ -84,6 +89,23 @@ func (x *exchange) run(ctx context.Context, data []byte) ([]byte, wire.Code, err
 		return sealed, reply.Error, x.cell.Delete(ctx)
 	}
 	return sealed, reply.Error, x.cell.Save(ctx, x.Expires)
+}
+
+func (x *exchange) refuse(err error) *wire.Reply {
+	if throttled, ok := errors.AsType[*ThrottledError](err); ok {
+		return &wire.Reply{Error: wire.Throttled, RetryAfter: uint32(throttled.RetryAfter/time.Second) + 1}
+	}
+	return &wire.Reply{Error: x.codeFor(x.request, err)}
+}
+
+// spend counts an evaluation of the OPRF, each of which can test one password.
+func (x *exchange) spend(ctx context.Context, accountID string, buckets ...throttle.Bucket) error {
+	wait, err := throttle.Charge(ctx, x.space, buckets)
+	if err != nil || wait <= 0 {
+		return err
+	}
+	x.observe(ctx, EventThrottled, accountID)
+	return &ThrottledError{wait}
 }
 
 // step is the whole order of the protocol: which message may come when, for which purpose.

@@ -33,7 +33,11 @@ func (x *exchange) signInByKey(ctx context.Context, proof *wire.KeyProof) (*wire
 		// The channel stays open for the password proof that comes next.
 		x.observe(ctx, EventKeyRefused, account.ID)
 		x.Phase = phaseKeyRefused
-		return &wire.Reply{Error: code}, nil
+		reply := &wire.Reply{Error: code}
+		if code == wire.KeyExpired { // its holder may have missed a renaming
+			reply.User = account.Name
+		}
+		return reply, nil
 	}
 	if err != nil {
 		return nil, err

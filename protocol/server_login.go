@@ -40,7 +40,8 @@ type Login struct {
 
 // A Result is a login that was passed. Nothing has been stored yet: after any
 // further factors, the IdP commits it in one transaction, and only if the
-// account's generation is still Account.Generation.
+// account still has Account.Generation and Account.Name. (A record is bound to
+// its name: committed after a renaming, it would lock the user out.)
 //
 //   - NewKey, if set, is added. It replaces the key KeyID, if that is set.
 //   - NewRecord, if set, replaces the account's record.

@@ -2,8 +2,10 @@ package protocol
 
 import (
 	"context"
+	"crypto/sha256"
+	"crypto/subtle"
 	"errors"
-	"time"
+	"strconv"
 
 	"tacit/protocol/internal/rounds"
 	"tacit/protocol/internal/throttle"
@@ -25,19 +27,12 @@ func (x *exchange) startProof(ctx context.Context, start *wire.Start) (*wire.Rep
 	if fixed := cell.Value.Login.User; fixed != "" && fixed != start.User {
 		return nil, wire.WrongAccount
 	}
-	account, err := x.config.Accounts.Account(ctx, start.User)
-	if errors.Is(err, ErrNotFound) {
-		account = Account{}
-	} else if err != nil {
+	account, err := x.accountNamed(ctx, start.User)
+	if err != nil {
 		return nil, err
 	}
-
-	if wait, err := x.charge(ctx, start, account); err != nil {
+	if err := x.charge(ctx, start, account); err != nil {
 		return nil, err
-	} else if wait > 0 {
-		x.observe(ctx, EventThrottled, account.ID)
-		x.Phase = phaseClosed
-		return &wire.Reply{Error: wire.Throttled, RetryAfter: uint32(wait/time.Second) + 1}, nil
 	}
 	x.observe(ctx, EventAttempt, account.ID)
 
@@ -53,27 +48,41 @@ func (x *exchange) startProof(ctx context.Context, start *wire.Start) (*wire.Rep
 	if err != nil {
 		return nil, wire.Malformed
 	}
-	if genuine {
-		x.Account = new(account.withoutRecord())
+	x.Phase, x.Method, x.User, x.Claim = phaseProving, Method(proof), start.User, wire.Random(sha256.Size)
+	if stamp := account.stamp(); genuine {
+		x.Claim = stamp
 	}
-	x.Phase, x.Method = phaseProving, Method(proof)
 	return &wire.Reply{Response: response}, nil
+}
+
+// accountNamed gives the zero Account if there is none.
+func (x *exchange) accountNamed(ctx context.Context, name string) (Account, error) {
+	account, err := x.config.Accounts.Account(ctx, name)
+	if errors.Is(err, ErrNotFound) {
+		return Account{}, nil
+	}
+	return account, err
+}
+
+// stamp names one generation of one account.
+func (a Account) stamp() []byte {
+	return wire.Hash(wire.Frame("account", []byte(a.ID), strconv.AppendInt(nil, a.Generation, 10)))
 }
 
 // charge counts the attempt as failed. The holder of one of the account's
 // keys, even an expired one, draws on an allowance that strangers cannot reach.
-func (x *exchange) charge(ctx context.Context, start *wire.Start, account Account) (time.Duration, error) {
+func (x *exchange) charge(ctx context.Context, start *wire.Start, account Account) error {
 	x.Charged = []throttle.Bucket{throttle.Address(x.request.RemoteAddr), throttle.Name(start.User)}
 	if start.Voucher != nil {
 		key, holder, err := x.heldKey(ctx, start.Voucher, wire.UseVoucher)
 		if _, refused := errors.AsType[wire.Code](err); err != nil && !refused {
-			return 0, err
+			return err
 		}
 		if err == nil && holder.same(account) {
 			x.Charged, x.KeyID = []throttle.Bucket{throttle.Key(key.ID)}, key.ID
 		}
 	}
-	return throttle.Charge(ctx, x.space, x.Charged)
+	return x.spend(ctx, account.ID, x.Charged...)
 }
 
 func (x *exchange) round(round *wire.Round) (*wire.Reply, error) {
@@ -96,7 +105,7 @@ func (x *exchange) finishProof(ctx context.Context, finish *wire.Finish) (*wire.
 		x.Rounds.Check(finish.Proof[0])
 		secret, ok = x.Rounds.Secret()
 	}
-	if !ok || x.Account == nil {
+	if !ok {
 		return nil, wire.ProofFailed
 	}
 	proved := x.Session.Proved(secret)
@@ -105,11 +114,14 @@ func (x *exchange) finishProof(ctx context.Context, finish *wire.Finish) (*wire.
 		return nil, wire.ProofFailed
 	}
 	// A proof can take minutes, in which its password may have been reset.
-	if err := x.checkCurrent(ctx, Result{Account: *x.Account}); errors.Is(err, ErrLoginGone) {
-		return nil, wire.ProofFailed
-	} else if err != nil {
+	account, err := x.accountNamed(ctx, x.User)
+	if err != nil {
 		return nil, err
 	}
+	if account.Disabled || subtle.ConstantTimeCompare(account.stamp(), x.Claim) != 1 {
+		return nil, wire.ProofFailed
+	}
+	x.Account = new(account.withoutRecord())
 	if err := throttle.Succeed(ctx, x.space, x.Charged); err != nil {
 		return nil, err
 	}

@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"os"
 	"sync"
+	"time"
 
 	"github.com/gorilla/mux"
 
@@ -75,10 +76,11 @@ func main() {
 			return
 		}
 		if result.NewKey != nil {
+			users.keys.Delete(result.KeyID)
 			users.keys.Store(result.NewKey.ID, *result.NewKey)
 		}
 		fmt.Fprintf(w, "Signed in as %s by %s.\n", result.Account.Name, result.Method)
 	})
 	fmt.Println("Open", origin)
-	log.Fatal(http.ListenAndServe("127.0.0.1:"+*port, router))
+	log.Fatal((&http.Server{Addr: "127.0.0.1:" + *port, Handler: router, ReadTimeout: 30 * time.Second}).ListenAndServe())
 }

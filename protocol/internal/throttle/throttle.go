@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"net/netip"
+	"strconv"
 	"time"
 
 	"tacit/protocol/internal/state"
@@ -22,6 +23,14 @@ func Name(user string) Bucket { return Bucket{"name", user} }
 
 // Key is the allowance that a device key earns, which no stranger can use up.
 func Key(id string) Bucket { return Bucket{"key", id} }
+
+// Record is the bucket of tries to replace one generation of a user's record.
+func Record(user string, generation int64) Bucket {
+	return Bucket{"record", user + " " + strconv.FormatInt(generation, 10)}
+}
+
+// Rename is the bucket of tries, by anyone, to take a free name.
+func Rename(user string) Bucket { return Bucket{"record", user} }
 
 // Address is the bucket of an http.Request's RemoteAddr. An IPv6 host has a whole /64.
 func Address(remote string) Bucket {
@@ -45,8 +54,11 @@ type policy struct {
 }
 
 func (b Bucket) policy() policy {
-	if b.Kind == "address" { // often a whole office
+	switch b.Kind {
+	case "address": // often a whole office
 		return policy{free: 50, forgive: time.Minute, longest: 5 * time.Minute}
+	case "record":
+		return policy{free: 20, forgive: time.Hour, longest: 15 * time.Minute}
 	}
 	return policy{free: 5, forgive: time.Hour, longest: 15 * time.Minute}
 }

@@ -15,6 +15,7 @@ const (
 	OutOfOrder    Code = "out_of_order"
 	WrongAccount  Code = "wrong_account"
 	BadInvitation Code = "bad_invitation"
+	NameTaken     Code = "name_taken"
 	BadRounds     Code = "bad_rounds"
 	ProofFailed   Code = "proof_failed"
 	KeyUnknown    Code = "key_unknown"
@@ -38,7 +39,7 @@ func (c Code) Status() int {
 		return http.StatusNotFound
 	case OutOfOrder:
 		return http.StatusConflict
-	case WrongAccount, BadInvitation:
+	case WrongAccount, BadInvitation, NameTaken:
 		return http.StatusForbidden
 	case BadRounds:
 		return http.StatusNotAcceptable

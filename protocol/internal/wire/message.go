@@ -35,13 +35,15 @@ func (r *Request) Single() bool {
 	return count == 1
 }
 
-// A Reply is a message from the IdP.
+// A Reply is a message from the IdP. RetryAfter goes with Throttled, and User,
+// the account's present name, with KeyExpired.
 type Reply struct {
 	Response   []byte `json:"response,omitempty"`
 	Round      *Round `json:"round,omitempty"`
 	Grant      *Grant `json:"grant,omitempty"`
 	Error      Code   `json:"error,omitempty"`
 	RetryAfter uint32 `json:"retry_after,omitempty"`
+	User       string `json:"user,omitempty"`
 }
 
 // A KeyUse says what a device key's signature is for.
