@@ -43,32 +43,36 @@ func (ch *Channel) SignInWithKey(ctx context.Context, c Credentials) (*Grant, er
 	return ch.accept(reply, nil)
 }
 
-// CheckKey returns nil if the IdP holds the key, expired or not, and
-// [ErrKeyRefused] if it does not. If a key that came with a new password is
-// held, that password has taken effect. If not, it still may: the browser could
-// be waiting at a further factor.
-func (c *Client) CheckKey(ctx context.Context, origin string, credentials Credentials) error {
+// CheckKey returns the account's present name if the IdP holds the key, expired
+// or not, and [ErrKeyRefused] if it does not. If a key that came with a new
+// password is held, that password has taken effect. If not, it still may: the
+// browser could be waiting at a further factor.
+func (c *Client) CheckKey(ctx context.Context, origin string, credentials Credentials) (user string, err error) {
 	return c.withKey(ctx, origin, credentials, wire.UseCheck, func(p *wire.KeyProof) *wire.Request { return &wire.Request{CheckKey: p} })
 }
 
 // RevokeKey has the IdP forget the key. [ErrKeyRefused] means that it already has.
 func (c *Client) RevokeKey(ctx context.Context, origin string, credentials Credentials) error {
-	return c.withKey(ctx, origin, credentials, wire.UseRevoke, func(p *wire.KeyProof) *wire.Request { return &wire.Request{RevokeKey: p} })
+	_, err := c.withKey(ctx, origin, credentials, wire.UseRevoke, func(p *wire.KeyProof) *wire.Request { return &wire.Request{RevokeKey: p} })
+	return err
 }
 
 // withKey makes one request on a channel without a login.
-func (c *Client) withKey(ctx context.Context, origin string, credentials Credentials, use wire.KeyUse, request func(*wire.KeyProof) *wire.Request) error {
+func (c *Client) withKey(ctx context.Context, origin string, credentials Credentials, use wire.KeyUse, request func(*wire.KeyProof) *wire.Request) (user string, err error) {
 	ch, err := c.Open(ctx, origin, "")
 	if err != nil {
-		return err
+		return "", err
 	}
 	proof, err := ch.proveKey(credentials, use)
 	if err != nil {
-		return err
+		return "", err
 	}
 	reply, err := ch.call(ctx, request(proof), ch.session)
-	if err == nil && reply.Grant == nil {
-		return errBadReply
+	if err != nil {
+		return "", err
 	}
-	return err
+	if reply.Grant == nil || !isNormalName(reply.Grant.User) {
+		return "", errBadReply
+	}
+	return reply.Grant.User, nil
 }

@@ -9,8 +9,8 @@ import (
 
 // Enrol passes an Enrol login, giving the Offer's User the password
 // c.Password. It never trusts a key other than the pinned one, whatever the
-// invitation says. Save the password first: once the browser has the
-// code, the old one is gone.
+// invitation says. Save the password after Enrol returns and before the browser
+// gets ReturnURL: nothing changes until then, and after that it may be the only one.
 func (ch *Channel) Enrol(ctx context.Context, c Credentials, invitation Invitation) (*Grant, error) {
 	if ch.Offer().Purpose != Enrol {
 		return nil, errPurpose
@@ -36,8 +36,9 @@ func (ch *Channel) Enrol(ctx context.Context, c Credentials, invitation Invitati
 }
 
 // Change passes a Change or Rename login: it proves c.Password, then registers
-// newPassword, which for Rename is the same one. Keep both passwords until the
-// new one has worked, since it takes effect only when the browser finishes.
+// newPassword, which for Rename is the same one. Save the new password after
+// Change returns and before the browser gets ReturnURL. Keep the old one too until
+// the new one has worked, since it takes effect only when the browser finishes.
 func (ch *Channel) Change(ctx context.Context, c Credentials, newPassword string) (*Grant, error) {
 	offer := ch.Offer()
 	if offer.Purpose != Change && offer.Purpose != Rename {
