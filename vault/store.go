@@ -22,9 +22,15 @@ func newStore(path string) *store {
 	return &store{main: file{path: path}, good: file{path: path + goodSuffix}}
 }
 
+// copyMatches reports whether the last good copy is sound and holds the keychain's image.
+func (s *store) copyMatches(img image) bool {
+	copied, _, err := readImage(s.good.path, true)
+	return err == nil && copied.equal(img)
+}
+
 // tidy finishes what a crash may have interrupted, given the keychain's checked image. It
 // does what it can: a full disk must not keep anyone from reading their passwords.
-func (s *store) tidy(img image) {
+func (s *store) tidy(img image, copyMatches bool) {
 	if s.readOnly != nil {
 		return
 	}
@@ -34,7 +40,7 @@ func (s *store) tidy(img image) {
 		_ = os.Chmod(s.main.path, info.Mode().Perm()&0o600)
 	}
 	_ = s.main.scrub()
-	if copied, _, err := readImage(s.good.path, true); err != nil || !copied.equal(img) || s.good.scrub() != nil {
+	if !copyMatches || s.good.scrub() != nil {
 		_ = s.renewCopy(img)
 	}
 }

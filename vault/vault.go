@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"sync"
 	"time"
 )
@@ -69,7 +70,7 @@ func create(s *store, h header, key []byte) error {
 	if err := s.main.replace(img); err != nil {
 		return notSaved(err)
 	}
-	s.tidy(img)
+	s.tidy(img, false)
 	return nil
 }
 
@@ -105,17 +106,22 @@ func load(s *store, with Secret) (*content, error) {
 	if err != nil {
 		return nil, err
 	}
+	copyMatches := make(chan bool)
+	go func() { copyMatches <- s.copyMatches(img) }() // while scrypt runs
 	key, err := h.unwrap(with)
+	matches := <-copyMatches
 	if err != nil {
 		return nil, err
 	}
+	// Decrypting then reuses scrypt's memory, which is much quicker than getting new pages.
+	runtime.GC()
 	l, records, err := unseal(img, newSealer(key))
 	if err != nil {
 		clear(key)
 		return nil, err
 	}
 	s.ledger = l
-	s.tidy(img)
+	s.tidy(img, matches)
 	return newContent(h, records), nil
 }
 
