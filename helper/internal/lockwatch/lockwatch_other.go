@@ -1,0 +1,8 @@
+//go:build !linux
+
+package lockwatch
+
+import "context"
+
+// watch has no source of events on this system.
+func watch(context.Context, func()) {}
