@@ -1,0 +1,53 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"tacit/idp-reference/internal/store"
+	"tacit/protocol"
+)
+
+type eventRow store.Event
+
+func (r eventRow) cells() []string {
+	return []string{stamp(r.Time), r.Action, r.Outcome, r.User, r.Service, r.Method, r.Address, r.Actor, r.Detail}
+}
+
+func (a *app) auditCommand() *cobra.Command {
+	var filter store.EventFilter
+	cmd := a.command("audit", "Show the log of sign-ins and administration, oldest first", cobra.NoArgs, func(c call) error {
+		if err := filterByUser(c, &filter); err != nil {
+			return err
+		}
+		const headings = "TIME\tACTION\tOUTCOME\tUSER\tSERVICE\tMETHOD\tADDRESS\tBY\tDETAIL"
+		return list(c.cmd, headings, "No events match.", func(add func(row) error) error {
+			return c.Store.EachEvent(c.ctx, filter, func(e store.Event) error { return add(eventRow(e)) })
+		})
+	})
+	f := cmd.Flags()
+	f.StringVar(&filter.User, "user", "", "only the events of the user with this `name`")
+	f.StringVar(&filter.Service, "service", "", "only the events of the service with this `id`")
+	f.StringVar(&filter.Action, "action", "", "only this `action`, such as sign-in")
+	f.Var((*moment)(&filter.Since), "since", "only events from this date, time or age on, such as 2030-01-31 or 24h")
+	f.Var((*moment)(&filter.Until), "until", "only events before this date, time or age")
+	f.IntVar(&filter.Last, "last", 0, "only the newest `N` events")
+	return withJSON(cmd)
+}
+
+// filterByUser looks for a present user by id, and for a removed one by name.
+func filterByUser(c call, filter *store.EventFilter) (err error) {
+	if filter.User == "" {
+		return nil
+	}
+	if filter.User, err = protocol.NormalizeName(filter.User); err != nil {
+		return err
+	}
+	u, err := c.Store.UserByName(c.ctx, filter.User)
+	if errors.Is(err, store.ErrNotFound) {
+		return nil
+	}
+	filter.User, filter.UserID = "", u.ID
+	return err
+}

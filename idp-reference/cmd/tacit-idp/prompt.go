@@ -1,0 +1,90 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+)
+
+const maxLine = 4096 // above the limit on passwords, so that their own check reports it
+
+var errCancelled = errors.New("cancelled; nothing was changed")
+
+func hasTerminal() bool { return term.IsTerminal(int(os.Stdin.Fd())) }
+
+// await returns what read does, or gives up at Ctrl-C.
+func await(ctx context.Context, read func() (string, error)) (string, error) {
+	var text string
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		text, err = read()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return text, err
+	case <-ctx.Done():
+		return "", errCancelled
+	}
+}
+
+func readLine() (string, error) {
+	line, err := bufio.NewReader(io.LimitReader(os.Stdin, maxLine)).ReadString('\n')
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	// PowerShell and Notepad put a byte-order mark first.
+	return strings.TrimPrefix(strings.TrimRight(line, "\r\n"), "\ufeff"), err
+}
+
+func readPassword(cmd *cobra.Command, fromStdin bool) (string, error) {
+	if fromStdin {
+		return await(cmd.Context(), readLine)
+	}
+	if !hasTerminal() {
+		return "", errors.New("there is no terminal to ask for the password; pass --password-stdin, or use `tacit-idp user invite`")
+	}
+	fd := int(os.Stdin.Fd())
+	state, err := term.GetState(fd)
+	if err != nil {
+		return "", err
+	}
+	defer term.Restore(fd, state) //nolint:errcheck // turns echo back on after Ctrl-C; there is no other remedy
+	var typed [2]string
+	for i, prompt := range []string{"Password: ", "The same again: "} {
+		fmt.Fprint(cmd.ErrOrStderr(), prompt)
+		typed[i], err = await(cmd.Context(), func() (string, error) {
+			password, err := term.ReadPassword(fd)
+			return string(password), err
+		})
+		fmt.Fprintln(cmd.ErrOrStderr())
+		if err != nil {
+			return "", err
+		}
+	}
+	if typed[0] != typed[1] {
+		return "", errors.New("the two passwords differ; nothing was changed")
+	}
+	return typed[0], nil
+}
+
+// confirm asks a person at a terminal. Scripts are not asked.
+func confirm(cmd *cobra.Command, question string) error {
+	if !hasTerminal() {
+		return nil
+	}
+	fmt.Fprint(cmd.ErrOrStderr(), printable(question)+" [y/N] ")
+	answer, err := await(cmd.Context(), readLine)
+	if answer = strings.ToLower(strings.TrimSpace(answer)); err == nil && answer != "y" && answer != "yes" {
+		return errCancelled
+	}
+	return err
+}

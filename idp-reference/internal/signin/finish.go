@@ -1,0 +1,147 @@
+package signin
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+
+	"tacit/idp-reference/internal/store"
+	"tacit/idp-reference/internal/web"
+	"tacit/protocol"
+)
+
+// errOutdated means that the account or the device key changed after the helper's proof.
+var errOutdated = errors.New("the account changed during the sign-in")
+
+// actions names each purpose in the audit log.
+var actions = map[protocol.Purpose]string{
+	protocol.SignIn:  "sign-in",
+	protocol.Confirm: "sign-in",
+	protocol.Enrol:   "enrol",
+	protocol.Change:  "password-change",
+}
+
+// finish receives the browser back from the helper.
+func (c *Core) finish(w http.ResponseWriter, r *http.Request) {
+	result, err := c.Protocol.Finish(w, r)
+	denied := errors.Is(err, protocol.ErrDenied)
+	if err != nil && !denied {
+		if errors.Is(err, protocol.ErrWrongBrowser) {
+			c.Audit.Note(store.Event{Action: "sign-in", Outcome: "wrong-browser", Address: web.Address(r)})
+		}
+		explain(w, r, err)
+		return
+	}
+	var e envelope
+	if err := json.Unmarshal(result.Login.Data, &e); err != nil {
+		web.Fail(w, r, err)
+		return
+	}
+	c.noteReturn(w, r, e.Ticket)
+	if denied {
+		c.Audit.Note(store.Event{Action: actions[result.Login.Purpose], Outcome: "denied", Service: result.Login.Service.ID, Address: web.Address(r)})
+		c.refuse(w, r, e, Denied)
+		return
+	}
+	// The helper's proof has passed and nothing is stored yet: whatever else a
+	// user must pass belongs here. Both values survive a round trip through JSON.
+	if err := c.complete(w, r, result, e); err != nil {
+		explain(w, r, err)
+	}
+}
+
+// complete commits a login in one transaction and resumes its front end. It
+// answers the request, unless it returns an error.
+func (c *Core) complete(w http.ResponseWriter, r *http.Request, result protocol.Result, e envelope) error {
+	ctx := r.Context()
+	waiting, err := c.resume(ctx, e)
+	if err != nil {
+		return err
+	}
+	var reply http.HandlerFunc
+	var token string
+	err = c.Audit.Update(ctx, func(tx *store.Tx) (store.Event, error) {
+		event := store.Event{
+			Action: actions[result.Login.Purpose], Service: result.Login.Service.ID,
+			Method: string(result.Method), Address: web.Address(r),
+		}
+		s := store.Session{Method: string(result.Method)}
+		if s.User, err = commitAccount(ctx, tx, result); err != nil {
+			return event, err
+		}
+		if s.DeviceID, err = commitDevice(ctx, tx, result); err != nil {
+			return event, err
+		}
+		if s, token, err = c.Sessions.Start(tx, r, s, result.Login.Purpose != protocol.SignIn); err != nil {
+			return event, err
+		}
+		reply, err = grant(ctx, tx, waiting, s, &event)
+		return event, err
+	})
+	if errors.Is(err, store.ErrNotFound) {
+		return errOutdated
+	} else if err != nil {
+		return err
+	}
+	c.Sessions.SetCookie(w, token)
+	reply(w, r)
+	return nil
+}
+
+func commitAccount(ctx context.Context, tx *store.Tx, result protocol.Result) (store.User, error) {
+	user, err := tx.LockUser(ctx, result.Account.ID)
+	if err != nil {
+		return user, err
+	}
+	if user.Disabled || user.Generation != result.Account.Generation || user.Name != result.Account.Name {
+		return user, errOutdated
+	}
+	switch result.Login.Purpose {
+	case protocol.SignIn, protocol.Confirm:
+		return user, nil
+	case protocol.Enrol, protocol.Change:
+		user.Record = result.NewRecord
+		return tx.NextGeneration(ctx, user)
+	}
+	return user, fmt.Errorf("no login has the purpose %q", result.Login.Purpose)
+}
+
+// commitDevice returns the id of the key that the helper holds from now on.
+func commitDevice(ctx context.Context, tx *store.Tx, result protocol.Result) (string, error) {
+	if key := result.NewKey; key != nil {
+		return key.ID, tx.AddDevice(ctx, store.Device{
+			ID: key.ID, UserID: result.Account.ID, Label: key.Label,
+			PublicKey: key.PublicKey, Generation: key.Generation, Expires: key.Expires,
+		}, result.KeyID)
+	}
+	if result.Method != protocol.ByKey {
+		return "", nil
+	}
+	return result.KeyID, tx.UseDevice(ctx, result.Account.ID, result.KeyID)
+}
+
+func explain(w http.ResponseWriter, r *http.Request, err error) {
+	switch {
+	case errors.Is(err, protocol.ErrWrongBrowser):
+		web.Message{
+			Title: "This sign-in was started in another browser",
+			Text: "It has been cancelled, and nobody was signed in. If you followed a link that someone sent you, they may have been trying to get into your account. " +
+				"If you started it yourself, allow cookies for this site and start again from the service.",
+		}.Show(w, http.StatusForbidden)
+	case errors.Is(err, protocol.ErrLoginGone), errors.Is(err, protocol.ErrNotFound), errors.Is(err, errOutdated):
+		web.Message{
+			Title: "This sign-in has expired",
+			Text:  "It took too long, was already used, or the account has changed since. Go back to the service and sign in again.",
+			Link:  web.ToAccount,
+		}.Show(w, http.StatusGone)
+	case errors.Is(err, ErrServiceGone):
+		web.Message{
+			Title: "This service is no longer registered",
+			Text:  "It was removed or changed while you were signing in. Go back to it and try again, or ask your administrator.",
+		}.Show(w, http.StatusGone)
+	default:
+		web.Fail(w, r, err)
+	}
+}
