@@ -1,135 +1,189 @@
 package protocol
 
 import (
+	"bytes"
 	"context"
+	"crypto/ed25519"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"io"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"sync"
-	"sync/atomic"
 	"testing"
+	"testing/synctest"
+	"time"
+
+	"tacit/protocol/internal/wire"
 )
 
+const testOrigin, alicePassword = "https://idp.example", "crème brûlée"
+
+// fixture is what the first release stored for alice at testOrigin. Every test
+// IdP starts from it, which also spares each test a run of Argon2.
+var fixture = func() (f struct {
+	Keys             json.RawMessage
+	FirstFingerprint string `json:"first_fingerprint"`
+	Fingerprint      string
+	Records          map[Proof][]byte
+},
+) {
+	if err := json.Unmarshal(must(os.ReadFile("testdata/stored-v1.json")), &f); err != nil {
+		panic(err)
+	}
+	return f
+}()
+
+var alice = Credentials{User: "alice", Password: alicePassword}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func errOf[T any](_ T, err error) error { return err }
+
+func wantErr(t *testing.T, got, want error) {
+	t.Helper()
+	if !errors.Is(got, want) {
+		t.Fatalf("got error %v, want %v", got, want)
+	}
+}
+
 // testIdP embeds a Server as an IdP would, and commits results as Result says.
+// It is its client's transport too, so nothing is dialled.
 type testIdP struct {
 	*Server
-	t        *testing.T
-	origin   string
-	client   *Client
-	requests atomic.Int64
+	t       *testing.T
+	client  *Client
+	address string // the helper's
 
 	mu       sync.Mutex
 	keys     *Keys
-	accounts map[string]Account // by id
+	accounts map[string]*Account // by id
 	devices  map[string]DeviceKey
 	owners   map[string]string
+	broken   error // what look-ups of accounts return
+	events   []Event
+	trips    []trip
+}
+
+// A trip is a request and its answer, as the network sees them.
+type trip struct {
+	status         int
+	request, reply []byte
 }
 
 func newTestIdP(t *testing.T, config Config) *testIdP {
-	t.Helper()
-	p := &testIdP{t: t, keys: GenerateKeys(), accounts: map[string]Account{}, devices: map[string]DeviceKey{}, owners: map[string]string{}}
-	web := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		p.requests.Add(1)
-		p.ServeHTTP(w, r)
-	}))
-	p.origin = "http://" + web.Listener.Addr().String()
-	config.Origin, config.Accounts = p.origin, p
-	config.Keys = func(context.Context) (*Keys, error) {
+	p := &testIdP{
+		t: t, address: "192.0.2.1:1000", keys: must(ParseKeys(fixture.Keys)),
+		devices: map[string]DeviceKey{}, owners: map[string]string{},
+	}
+	if config.Origin == "" {
+		config.Origin = testOrigin
+	}
+	config.Accounts = p
+	config.Keys = func(context.Context) (*Keys, error) { return p.keys, nil }
+	config.Observe = func(_ context.Context, e Event) {
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		return p.keys, nil
+		p.events = append(p.events, e)
 	}
-	var err error
-	if p.Server, err = NewServer(config); err != nil {
-		t.Fatal(err)
+	p.Server, p.client = must(NewServer(config)), NewClient(p)
+	p.accounts = map[string]*Account{
+		"a": {ID: "a", Name: "alice", Record: fixture.Records[p.config.Proof]},
+		"b": {ID: "b", Name: "bob"},
 	}
-	web.Start()
-	t.Cleanup(web.Close)
-	p.client = NewClient(web.Client().Transport)
 	return p
 }
 
-func (p *testIdP) Account(_ context.Context, name string) (Account, error) {
+// withIdP runs a test on a clock that time.Sleep moves at once.
+func withIdP(t *testing.T, proof Proof, test func(*testing.T, *testIdP)) {
+	t.Helper()
+	synctest.Test(t, func(t *testing.T) { test(t, newTestIdP(t, Config{Proof: proof})) })
+}
+
+func eachProof(t *testing.T, test func(*testing.T, *testIdP)) {
+	for _, proof := range []Proof{Opaque, Rounds} {
+		t.Run(string(proof), func(t *testing.T) { withIdP(t, proof, test) })
+	}
+}
+
+func (p *testIdP) post(path string, body []byte) trip {
+	r, w := httptest.NewRequest(http.MethodPost, path, bytes.NewReader(body)), httptest.NewRecorder()
+	r.RemoteAddr = p.address
+	p.ServeHTTP(w, r)
+	done := trip{w.Code, body, w.Body.Bytes()}
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.trips = append(p.trips, done)
+	return done
+}
+
+func (p *testIdP) RoundTrip(r *http.Request) (*http.Response, error) {
+	done := p.post(r.URL.Path, must(io.ReadAll(r.Body)))
+	return respond(done.status, done.reply), nil
+}
+
+func respond(status int, body []byte) *http.Response {
+	return &http.Response{StatusCode: status, Body: io.NopCloser(bytes.NewReader(body))}
+}
+
+func (p *testIdP) last() trip { return p.trips[len(p.trips)-1] }
+
+func (p *testIdP) wantStatus(status int) {
+	p.t.Helper()
+	if got := p.last().status; got != status {
+		p.t.Fatalf("got status %d, want %d", got, status)
+	}
+}
+
+func (p *testIdP) count(kind EventKind) (n int) {
+	for _, e := range p.events {
+		if e.Kind == kind {
+			n++
+		}
+	}
+	return n
+}
+
+func (p *testIdP) Account(_ context.Context, name string) (Account, error) {
 	for _, a := range p.accounts {
 		if a.Name == name {
-			return a, nil
+			return *a, p.broken
 		}
 	}
 	return Account{}, ErrNotFound
 }
 
 func (p *testIdP) DeviceKey(_ context.Context, id string) (DeviceKey, Account, error) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
 	key, ok := p.devices[id]
 	if !ok {
 		return DeviceKey{}, Account{}, ErrNotFound
 	}
-	return key, p.accounts[p.owners[id]], nil
+	return key, *p.accounts[p.owners[id]], p.broken
 }
 
 func (p *testIdP) RevokeKey(_ context.Context, id string) error {
-	p.mu.Lock()
-	defer p.mu.Unlock()
 	delete(p.devices, id)
 	return nil
 }
 
-func (p *testIdP) addUser(name, password string) {
-	p.t.Helper()
-	record, err := p.NewRecord(p.t.Context(), name, password)
-	if err != nil {
-		p.t.Fatal(err)
-	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.accounts["id-"+name] = Account{ID: "id-" + name, Name: name, Record: record}
-}
-
-// A testLogin is a login and the cookies of the browser that began it.
-type testLogin struct {
-	idp     *testIdP
-	id      string
-	cookies []*http.Cookie
-}
-
-func (p *testIdP) begin(l Login) testLogin {
-	p.t.Helper()
-	w := httptest.NewRecorder()
-	id, err := p.Begin(w, httptest.NewRequest(http.MethodGet, "/", nil), l)
-	if err != nil {
-		p.t.Fatal(err)
-	}
-	response := w.Result()
-	defer response.Body.Close()
-	return testLogin{p, id, response.Cookies()}
-}
-
-func (l testLogin) open() *Channel {
-	l.idp.t.Helper()
-	ch, err := l.idp.client.Open(l.idp.t.Context(), l.idp.origin, l.id)
-	if err != nil {
-		l.idp.t.Fatal(err)
-	}
-	return ch
-}
-
-func (l testLogin) finish(returnURL string) (Result, error) {
-	r := httptest.NewRequest(http.MethodGet, returnURL, nil)
-	for _, cookie := range l.cookies {
-		r.AddCookie(cookie)
-	}
-	result, err := l.idp.Finish(httptest.NewRecorder(), r)
-	if err == nil {
-		l.idp.commit(result)
-	}
-	return result, err
+// device gives the credentials of a helper that has signed in to an account before.
+func (p *testIdP) device(accountID string) Credentials {
+	account := p.accounts[accountID]
+	key := &Key{ID: rand.Text(), Seed: wire.Random(ed25519.SeedSize), Expires: time.Now().Add(time.Hour)}
+	public := ed25519.NewKeyFromSeed(key.Seed).Public().(ed25519.PublicKey)
+	p.devices[key.ID] = DeviceKey{ID: key.ID, PublicKey: public, Generation: account.Generation, Expires: key.Expires}
+	p.owners[key.ID] = accountID
+	return Credentials{User: account.Name, Password: alicePassword, Key: key, Fingerprint: p.keys.Fingerprint(), Proof: p.config.Proof}
 }
 
 func (p *testIdP) commit(result Result) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
 	account := p.accounts[result.Account.ID]
 	if result.NewKey != nil {
 		delete(p.devices, result.KeyID)
@@ -143,12 +197,5 @@ func (p *testIdP) commit(result Result) {
 		account.Generation++
 	case Rename:
 		account.Name = result.Login.NewUser
-	}
-	p.accounts[account.ID] = account
-}
-
-func eachProof(t *testing.T, test func(*testing.T, *testIdP)) {
-	for _, proof := range []Proof{Opaque, Rounds} {
-		t.Run(string(proof), func(t *testing.T) { test(t, newTestIdP(t, Config{Proof: proof})) })
 	}
 }
