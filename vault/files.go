@@ -45,8 +45,12 @@ func (f *file) write(img image) error {
 }
 
 func (f *file) scrub() error {
-	defer f.remember()
-	return boltfile.Scrub(f.path)
+	f.seen = nil
+	if err := boltfile.Scrub(f.path); err != nil {
+		return err
+	}
+	f.remember()
+	return nil
 }
 
 // stage writes a whole file under a temporary name, for install to swap in.
@@ -87,13 +91,17 @@ func (f *file) replace(img image) error {
 	return syncFolder(f.path)
 }
 
-// setAside renames the file, if there is one, to a name that nothing else has.
+// setAside gives the file, if there is one, a name that nothing else has. It links where it
+// can, so that a crash before the file is replaced does not leave its place empty.
 func (f *file) setAside(prefix string) error {
-	err := os.Rename(f.path, prefix+time.Now().UTC().Format("20060102-150405.000000000"))
-	if errors.Is(err, fs.ErrNotExist) {
+	aside := prefix + time.Now().UTC().Format("20060102-150405.000000000")
+	if err := os.Link(f.path, aside); err == nil || errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
-	return err
+	if err := os.Rename(f.path, aside); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
 }
 
 // removeDamaged deletes the files that RestoreLastGood set aside.

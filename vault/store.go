@@ -31,15 +31,15 @@ func (s *store) copyMatches(img image) bool {
 // tidy finishes what a crash may have interrupted, given the keychain's checked image. It
 // does what it can: a full disk must not keep anyone from reading their passwords.
 func (s *store) tidy(img image, copyMatches bool) {
-	if s.readOnly != nil {
+	if s.readOnly != nil || !s.main.untouched() {
 		return
 	}
+	_ = s.main.scrub()
 	s.main.unstage()
 	s.good.unstage()
 	if info, err := os.Stat(s.main.path); err == nil && info.Mode().Perm()&0o077 != 0 {
 		_ = os.Chmod(s.main.path, info.Mode().Perm()&0o600)
 	}
-	_ = s.main.scrub()
 	if !copyMatches || s.good.scrub() != nil {
 		_ = s.renewCopy(img)
 	}

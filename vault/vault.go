@@ -102,6 +102,7 @@ func Open(path string, with Secret) (*Vault, error) {
 }
 
 func load(s *store, with Secret) (*content, error) {
+	s.main.remember()
 	img, h, err := readImage(s.main.path, true)
 	if err != nil {
 		return nil, err
