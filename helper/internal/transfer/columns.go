@@ -20,6 +20,7 @@ const (
 	roleTitle
 	roleNotes
 	roleTOTP
+	roleFolder      // kept like roleOther, but makes no entry by itself
 	roleBookkeeping // the exporter's own; dropped
 )
 
@@ -28,10 +29,11 @@ var headings = map[role]string{
 	rolePassword: "password loginpassword pwd pass passwd passwort kennwort motdepasse contrasena senha palavrapasse wachtwoord пароль パスワート 密码",
 	roleUser: "username loginusername loginname login user userid benutzername benutzer nomdutilisateur identifiant usuario nombredeusuario " +
 		"nomedeusuario utilizador nomeutente gebruikersnaam логин 用户名 email emailaddress",
-	roleURL:   "url loginuri loginurl websiteurl website webaddress uri urls websites hostname site webseite siteweb sitioweb 网址",
-	roleTitle: "title name account titel titre titulo titolo nom nombre nome naam название 名称",
-	roleNotes: "notes note extra comments comment notesplain notizen kommentar notas заметки 备注",
-	roleTOTP:  "totp logintotp otpauth otpsecret otpurl otp onetimepassword",
+	roleURL:    "url loginuri loginurl websiteurl website webaddress uri urls websites hostname site webseite siteweb sitioweb 网址",
+	roleTitle:  "title name account titel titre titulo titolo nom nombre nome naam название 名称",
+	roleNotes:  "notes note extra comments comment notesplain notizen kommentar notas заметки 备注",
+	roleTOTP:   "totp logintotp otpauth otpsecret otpurl otp onetimepassword",
+	roleFolder: "folder group grouping category vault collections",
 	roleBookkeeping: "guid uuid timecreated timelastused timepasswordchanged formactionorigin formsubmiturl usernamefield passwordfield " +
 		"icon favorite fav reprompt type created lastmodified createtime modifytime createddate modifieddate matchurl",
 }

@@ -125,13 +125,15 @@ func (l layout) account(cells []string) (a vault.Account, skip string) {
 	}
 	a.IdP = originOf(a.URL)
 	notes := []string{take(roleNotes)}
+	empty := a.Password == "" && a.User == "" && a.URL == "" && notes[0] == ""
 	for i, cell := range cells[:min(len(cells), len(l.names))] {
 		if label := l.label(i, cell); label != "" {
 			notes = append(notes, label+": "+cell)
+			empty = empty && l.roles[i] == roleFolder
 		}
 	}
 	a.Notes = unixLineEnds.Replace(joinLines(notes...))
-	if a.Password == "" && a.User == "" && a.URL == "" && a.Notes == "" {
+	if empty {
 		return a, "it has no password, user name, address or note"
 	}
 	return a, ""

@@ -59,6 +59,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"spaces":     strings.ReplaceAll(clean, ",", ", "),
 		"headings":   strings.Replace(clean, "url,username", " URL ,User Name", 1),
 		"title":      "My \"best\" passwords\n\n,,,\n" + clean + ",,,\n\n",
+		"total":      strings.Replace(clean, "note", "note,folder", 1) + ",,,,Total\n",
 		"wide":       strings.Replace(clean, "note", "note"+strings.Repeat(",", 16000), 1),
 	} {
 		t.Run(name, func(t *testing.T) {
