@@ -45,7 +45,7 @@ func send[In any](ctx context.Context, c *Client, path string, in In) (*http.Res
 		return nil, err
 	}
 	if len(body) > rpc.MaxBody {
-		return nil, errors.New("the file is larger than 64 MiB; split it")
+		return nil, errors.New("the file is larger than 128 MiB; split it")
 	}
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://tacit"+path, bytes.NewReader(body))
 	if err != nil {

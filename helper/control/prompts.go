@@ -14,7 +14,7 @@ const (
 	// StepCreate waits for [Client.Create].
 	StepCreate Step = "create"
 	// StepUnlock takes MasterPassword, or none to use the keyring. The answer
-	// also approves a plain sign-in with the only account at a known IdP.
+	// also approves a plain sign-in at a known IdP, as User or as its only account.
 	// [Client.Unlock] moves it on too, without approving.
 	StepUnlock Step = "unlock"
 	// StepContact asks whether to contact an IdP that is not in the keychain.

@@ -7,7 +7,7 @@ import (
 )
 
 // MaxFileSize is the size of the largest file that Import and Restore take.
-const MaxFileSize = 64 << 20
+const MaxFileSize = 128 << 20
 
 // A Report says what became, or would become, of each entry of a file.
 type Report struct {

@@ -2,8 +2,8 @@
 // package control does not export. A call is a POST of JSON to its path.
 package rpc
 
-// MaxBody bounds a call's body; it allows for a 64 MiB file in base64.
-const MaxBody = 96 << 20
+// MaxBody bounds a call's body; it allows for a 128 MiB file in base64.
+const MaxBody = 172 << 20
 
 // The calls.
 const (

@@ -1,0 +1,91 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"tacit/helper/internal/plain"
+)
+
+func takesJSON(cmd *cobra.Command) *cobra.Command {
+	cmd.Flags().Bool("json", false, "print JSON")
+	return cmd
+}
+
+func (s *session) wantsJSON() bool {
+	wanted, _ := s.cmd.Flags().GetBool("json") // false for a command without it
+	return wanted
+}
+
+func printJSON[T any](value T) error {
+	encoder := json.NewEncoder(os.Stdout)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}
+
+// list prints rows as a JSON array or as a table. header is the columns' names, between tabs.
+func list[T any](s *session, rows []T, whenEmpty, header string, cells func(T) []string) error {
+	if s.wantsJSON() {
+		return printJSON(append([]T{}, rows...))
+	}
+	if len(rows) == 0 {
+		note("%s", whenEmpty)
+		return nil
+	}
+	lines := [][]string{strings.Split(header, "\t")}
+	for _, row := range rows {
+		lines = append(lines, cells(row))
+	}
+	return table(lines)
+}
+
+// table aligns cells, which may be anyone's text.
+func table(lines [][]string) error {
+	w := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	for _, cells := range lines {
+		for i := range cells {
+			if cells[i] = plain.Line(cells[i]); cells[i] == "" {
+				cells[i] = "-"
+			}
+		}
+		fmt.Fprintln(w, strings.Join(cells, "\t"))
+	}
+	return w.Flush()
+}
+
+// say tells what a command did.
+func say(format string, texts ...string) { fmt.Println(fill(format, texts)) }
+
+// note is for what is not the command's result.
+func note(format string, texts ...string) { fmt.Fprintln(os.Stderr, fill(format, texts)) }
+
+// fill puts texts, which may be anyone's, in the places of %s.
+func fill(format string, texts []string) string {
+	var out strings.Builder
+	for i, part := range strings.Split(format, "%s") {
+		if i > 0 {
+			out.WriteString(plain.Line(texts[i-1]))
+		}
+		out.WriteString(part)
+	}
+	return out.String()
+}
+
+func when(t time.Time) string { return t.Local().Format("2006-01-02 15:04") }
+
+func yesNo(yes bool) string {
+	if yes {
+		return "yes"
+	}
+	return "no"
+}
+
+func stdoutIsTerminal() bool { return term.IsTerminal(int(os.Stdout.Fd())) }
