@@ -1,0 +1,52 @@
+# `make demo` runs Tacit; `make test` tests it. Each installs what it lacks, and says so first.
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+LDFLAGS := -X tacit/helper/internal/version.Version=$(VERSION) -X main.version=$(VERSION)
+NEED := sh packaging/need.sh
+LINTER_VERSION := v2.15.0
+LINTER := $(CURDIR)/.tools/golangci-lint-$(LINTER_VERSION)/golangci-lint
+
+# Debian's names for what each target needs.
+GUI_PACKAGES := gcc libc6-dev pkg-config libgl1-mesa-dev xorg-dev libxkbcommon-dev
+TEST_PACKAGES := $(GUI_PACKAGES) age chromium dbus fonts-dejavu-core gnome-keyring imagemagick \
+	libgl1-mesa-dri openbox spin xclip xdotool xvfb
+INTEROP_PACKAGES := $(TEST_PACKAGES) postgresql
+
+.PHONY: build gui demo test interop lint clean go
+
+build: go
+	CGO_ENABLED=0 go build -ldflags '$(LDFLAGS)' -o bin/ ./helper/cmd/... ./idp-reference/cmd/...
+
+gui: build
+	@$(NEED) $(GUI_PACKAGES)
+	@echo "Building the app. The first time takes about five minutes."
+	CGO_ENABLED=1 go build -ldflags '$(LDFLAGS)' -o bin/ ./gui/cmd/...
+
+demo: build
+	@if [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ] || [ "$$(uname)" = Darwin ]; then \
+		$(MAKE) --no-print-directory gui || echo "The app could not be built, so the demo asks in the browser."; fi
+	@exec sh packaging/demo.sh
+
+test: go
+	@$(NEED) $(TEST_PACKAGES)
+	go test -timeout 30m ./...
+
+# The tests against other people's servers and tools.
+interop: go
+	@$(NEED) $(INTEROP_PACKAGES)
+	go test -tags interop -run '^TestInterop' -timeout 60m ./...
+
+lint: go $(LINTER)
+	@$(NEED) $(GUI_PACKAGES)
+	go vet -tags interop ./...
+	$(LINTER) run ./...
+
+$(LINTER):
+	@echo "Installing golangci-lint $(LINTER_VERSION) into .tools/"
+	GOBIN=$(dir $@) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
+
+go:
+	@command -v go >/dev/null || { echo "Tacit needs Go 1.26 or later: https://go.dev/doc/install" >&2; exit 1; }
+
+clean:
+	rm -rf bin dist .demo .tools
