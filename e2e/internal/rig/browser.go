@@ -1,0 +1,106 @@
+package rig
+
+import (
+	"cmp"
+	"context"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/chromedp/cdproto/emulation"
+	cdplog "github.com/chromedp/cdproto/log"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+)
+
+var stopChromium = func() {}
+
+func chromiumPath() string { return cmp.Or(os.Getenv("TACIT_CHROMIUM"), "chromium") }
+
+// chromium is one process for all tests, as starting one costs more than most tests do.
+var chromium = sync.OnceValues(func() (context.Context, error) {
+	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]),
+		chromedp.ExecPath(chromiumPath()), chromedp.UserDataDir(filepath.Join(scratch, "chromium")),
+		chromedp.StartTimeout(Patience), chromedp.WindowSize(1100, 900), chromedp.DisableGPU,
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
+		// Chromium will not start as root with its sandbox.
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0))
+	allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), options...)
+	ctx, stop := chromedp.NewContext(allocator)
+	stopChromium = func() {
+		stop()
+		stopAllocator()
+	}
+	return ctx, chromedp.Do(ctx)
+})
+
+// NewBrowser opens the first tab of a browser that shares no cookies with any other.
+func NewBrowser(t testing.TB) *Tab {
+	t.Helper()
+	if _, err := exec.LookPath(chromiumPath()); err != nil {
+		t.Skip("Chromium is not installed; set TACIT_CHROMIUM if it has another name")
+	}
+	root, err := chromium()
+	Check(t, err)
+	return newTab(t, root, chromedp.WithNewBrowserContext())
+}
+
+// NewTab opens another tab of the same browser.
+func (tab *Tab) NewTab() *Tab {
+	tab.t.Helper()
+	return newTab(tab.t, tab.Context)
+}
+
+// A Tab is driven as a person would: by what its page says, and by keyboard.
+// A script error or a breach of a page's own security policy fails the test.
+type Tab struct {
+	// Context is for chromedp actions that Tab does not offer.
+	Context context.Context
+	// Close closes the tab before the test ends; for a first tab, its whole browser.
+	Close func()
+
+	t      testing.TB
+	mu     sync.Mutex
+	faults []string
+}
+
+func newTab(t testing.TB, parent context.Context, options ...chromedp.ContextOption) *Tab {
+	t.Helper()
+	tab := &Tab{t: t}
+	tab.Context, tab.Close = chromedp.NewContext(parent, options...)
+	t.Cleanup(func() {
+		tab.Close()
+		tab.mu.Lock()
+		defer tab.mu.Unlock()
+		for _, fault := range tab.faults {
+			t.Errorf("the browser reported: %s", fault)
+		}
+	})
+	Check(t, chromedp.Listen(tab.Context, tab.noteFault))
+	// Otherwise only one of the tabs would take keys.
+	_, err := chromedp.Call(tab.Context, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true})
+	Check(t, err)
+	return tab
+}
+
+func (tab *Tab) noteFault(event any) {
+	tab.mu.Lock()
+	defer tab.mu.Unlock()
+	switch e := event.(type) {
+	case *runtime.EventExceptionThrown:
+		fault := e.ExceptionDetails.Text + " at " + e.ExceptionDetails.URL
+		if e.ExceptionDetails.Exception != nil {
+			fault += ": " + e.ExceptionDetails.Exception.Description
+		}
+		tab.faults = append(tab.faults, fault)
+	case *cdplog.EventEntryAdded:
+		// A refused frame is the policy at work against another site.
+		if text := e.Entry.Text; strings.Contains(text, "Content Security Policy") && !strings.Contains(text, "frame-ancestors") {
+			tab.faults = append(tab.faults, text)
+		}
+	}
+}
