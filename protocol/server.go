@@ -48,7 +48,8 @@ type Accounts interface {
 
 // State holds logins, channels and counts of failures, for minutes to hours.
 // The replicas of an IdP share one. Keys have the form "kind:name" and at most
-// 64 bytes; names are blinded and values encrypted.
+// 64 bytes; names are blinded and values encrypted. It may lose a value, but
+// must never go back to an earlier one: leave it out of backups.
 type State interface {
 	// Get returns nil if the key is absent or has expired.
 	Get(ctx context.Context, key string) ([]byte, error)

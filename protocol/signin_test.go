@@ -192,6 +192,17 @@ func TestAbsentUsersLookLikeWrongPasswords(t *testing.T) {
 	})
 }
 
+// A proof that fails yields no secret, and a stranger can derive keys from none as well as the IdP can.
+func TestFailedProofOpensNothing(t *testing.T) {
+	eachProof(t, func(t *testing.T, p *testIdP) {
+		ch := p.open()
+		wantErr(t, ch.attempt(alice), nil)
+		proved := ch.session.Proved(nil)
+		finish := &wire.Finish{Proof: make([]byte, 64), Next: must(wire.Seal(proved, ch.someDevice()))}
+		wantErr(t, errOf(ch.call(t.Context(), &wire.Request{Finish: finish}, proved)), ErrWrongPassword)
+	})
+}
+
 func TestDisabledUserCannotConfirmTheirPassword(t *testing.T) {
 	withIdP(t, Opaque, func(t *testing.T, p *testIdP) {
 		p.accounts["a"].Disabled = true

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"tacit/protocol/internal/rounds"
 	"tacit/protocol/internal/wire"
 )
 
@@ -22,14 +23,25 @@ func TestRelayIsRefused(t *testing.T) {
 func TestProofCannotBeCarriedToAnotherChannel(t *testing.T) {
 	eachProof(t, func(t *testing.T, p *testIdP) {
 		upstream := p.open()
+		onlooker, wrong := rounds.New(aliceKey, upstream.session.Transcript, "alice", testRounds), 0
 		ch := scripted(t, func(o *wire.Offer) { o.Proof = string(p.config.Proof) }, func(_ *wire.Session, r *wire.Request) *wire.Reply {
 			if r.Finish != nil && p.config.Proof == Opaque {
 				t.Error("the helper accepted an answer made for another channel")
 			}
 			reply, _ := upstream.send(r)
+			if r.Round != nil {
+				if onlooker.Count > 0 && r.Round.Bit != onlooker.Expected {
+					wrong++
+				}
+				onlooker.Answer(r.Round.Challenge)
+				onlooker.Expected = onlooker.Answer(reply.Round.Challenge)
+			}
 			return reply
 		})
 		wantErr(t, errOf(ch.byPassword(alice)), ErrWrongPassword)
+		if p.config.Proof == Rounds && !looksRandom(wrong) {
+			t.Errorf("only %d of the helper's bits were wrong for the other channel", wrong)
+		}
 		if p.count(EventAttempt) != 1 || p.count(EventPassed) != 0 {
 			t.Errorf("events %+v", p.events)
 		}
