@@ -93,12 +93,14 @@ func (l *Log) report(e store.Event) {
 func (l *Log) Run(ctx context.Context) {
 	ticker := time.NewTicker(flushInterval)
 	defer ticker.Stop()
-	for ctx.Err() == nil {
+	for {
 		select {
 		case <-ticker.C:
+			l.flush()
 		case <-ctx.Done():
+			l.flush()
+			return
 		}
-		l.flush()
 	}
 }
 

@@ -128,8 +128,8 @@ func (h *header) profile(cells []string) (users.Profile, error) {
 			return users.Profile{}, fmt.Errorf("it has more cells than the header; put quotes round any cell that holds %q", h.separator)
 		}
 		// In a column that is not read, this would lose people unnoticed.
-		if _, rest, _ := strings.Cut(cell, "\n"); strings.Count(rest, string(h.separator)) >= max(len(h.cells)-1, 1) && strings.Contains(rest, "\n") {
-			return users.Profile{}, errors.New("a quotation mark is not closed, so the cell runs on into the next rows")
+		if _, rest, _ := strings.Cut(cell, "\n"); strings.Count(rest, string(h.separator)) >= max(len(h.cells)-1, 1) {
+			return users.Profile{}, errors.New("a quotation mark is not closed, or a cell of several lines looks like further rows")
 		}
 	}
 	fullName := h.cell(cells, firstName) + " " + h.cell(cells, lastName)
