@@ -101,7 +101,8 @@ func readRows(text string, head *header) ([]row, error) {
 		}
 		line, _ := reader.FieldPos(0)
 		blank := !slices.ContainsFunc(cells, func(cell string) bool { return tidy(cell) != "" })
-		if line <= head.line || blank || slices.Equal(cells, head.cells) {
+		fence := strings.HasPrefix(cells[0], "```") // the end of a table copied from a chat or a wiki
+		if line <= head.line || blank || fence || slices.Equal(cells, head.cells) {
 			continue
 		}
 		if len(rows) == MaxPeople {
