@@ -47,15 +47,21 @@ start() {
 	done
 }
 
+# set_up FOLDER PROOF URL
+set_up() {
+	rm -rf "$1" &&
+		"$bin/tacit-idp" --data "$1" init --url "$3" --proof "$2" &&
+		echo "$password" | "$bin/tacit-idp" --data "$1" user add alice --password-stdin &&
+		"$bin/tacit-idp" --data "$1" sp add "$service/saml/metadata" &&
+		touch "$1.ready"
+}
+
 # idp PROOF URL
 idp() {
-	if [ ! -e "$data/$1.ready" ]; then
-		rm -rf "${data:?}/$1"
-		"$bin/tacit-idp" --data "$data/$1" init --url "$2" --proof "$1"
-		echo "$password" | "$bin/tacit-idp" --data "$data/$1" user add alice --password-stdin
-		"$bin/tacit-idp" --data "$data/$1" sp add "$service/saml/metadata"
-		touch "$data/$1.ready"
-	fi >/dev/null
+	if [ ! -e "$data/$1.ready" ] && ! set_up "$data/$1" "$1" "$2" >"$data/$1.log" 2>&1; then
+		cat "$data/$1.log" >&2
+		exit 1
+	fi
 	start "$1" "$bin/tacit-idp" --data "$data/$1" serve --helper-url "$helper"
 }
 
