@@ -27,6 +27,10 @@ var chromium = sync.OnceValues(func() (context.Context, error) {
 		chromedp.ExecPath(chromiumPath()), chromedp.UserDataDir(filepath.Join(scratch, "chromium")),
 		chromedp.StartTimeout(Patience), chromedp.WindowSize(1100, 900), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
+		// Each window would otherwise start renderers for parts of Chromium's own
+		// interface, and each navigation a spare one: most of the time of a test.
+		chromedp.Flag("disable-features", "Translate,InitialWebUI,WebUIReloadButton,WebUIOmniboxPopup,WebUIOmniboxAimPopup,"+
+			"WebUIOmniboxFullPopup,PreloadTopChromeWebUI,SpareRendererForSitePerProcess"),
 		// Chromium will not start as root with its sandbox.
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0))
 	allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), options...)
