@@ -1,21 +1,18 @@
 package owner
 
 import (
-	"bufio"
 	"encoding/binary"
-	"errors"
-	"fmt"
-	"io/fs"
 	"net/netip"
 	"os"
 	"strconv"
-	"strings"
+
+	"golang.org/x/sys/unix"
 )
 
-// TCP states as /proc/net/tcp writes them.
+// The kernel's TCP states.
 const (
-	established = "01"
-	listening   = "0A"
+	established = 1
+	listening   = 10
 )
 
 // Self is the user that this process runs as.
@@ -27,55 +24,80 @@ func OfClient(client, server netip.AddrPort) (User, error) {
 	return find(client, server, established)
 }
 
-// OfListener gives the owner of the socket that listens at exactly that address.
+// OfListener gives the owner of the socket that listens at an IPv4 address.
 func OfListener(address netip.AddrPort) (User, error) {
 	return find(address, netip.AddrPortFrom(netip.IPv4Unspecified(), 0), listening)
 }
 
-func find(local, remote netip.AddrPort, state string) (User, error) {
+// find falls back on /proc because a kernel without sock_diag for TCP says "no such socket" too.
+func find(local, remote netip.AddrPort, state uint8) (User, error) {
+	if user, err := inSockDiag(local, remote, state); err == nil {
+		return user, nil
+	}
+	return inProc(local, remote, state)
+}
+
+// The structures of sock_diag(7).
+type (
+	socketID struct {
+		LocalPort, RemotePort [2]byte // big-endian
+		Local, Remote         [16]byte
+		Interface             uint32
+		Cookie                uint64
+	}
+	diagRequest struct {
+		Header                          unix.NlMsghdr
+		Family, Protocol, Extensions, _ uint8
+		States                          uint32
+		ID                              socketID
+	}
+	diagReply struct {
+		Header                            unix.NlMsghdr
+		Family, State, Timer, Retransmits uint8
+		ID                                socketID
+		Expires, ReadQueue, WriteQueue    uint32
+		UID, Inode                        uint32
+	}
+)
+
+// inSockDiag asks the kernel about the one socket.
+func inSockDiag(local, remote netip.AddrPort, state uint8) (User, error) {
+	request := diagRequest{Family: unix.AF_INET6, Protocol: unix.IPPROTO_TCP, States: 1 << state, ID: socketID{Cookie: ^uint64(0)}}
+	request.Header = unix.NlMsghdr{Len: uint32(binary.Size(request)), Type: unix.SOCK_DIAG_BY_FAMILY, Flags: unix.NLM_F_REQUEST}
 	if local.Addr().Is4() {
-		user, err := search("/proc/net/tcp", encode(local), encode(remote), state)
-		if !errors.Is(err, errNoSocket) {
-			return user, err
-		}
+		request.Family = unix.AF_INET
 	}
-	// An IPv6 socket can be connected to an IPv4 address too.
-	return search("/proc/net/tcp6", encode(mapped(local)), encode(mapped(remote)), state)
-}
-
-func mapped(a netip.AddrPort) netip.AddrPort {
-	return netip.AddrPortFrom(netip.AddrFrom16(a.Addr().As16()), a.Port())
-}
-
-// encode writes an address as the kernel does: 32-bit words in the machine's byte order.
-func encode(a netip.AddrPort) string {
-	var text strings.Builder
-	for bytes := a.Addr().AsSlice(); len(bytes) > 0; bytes = bytes[4:] {
-		fmt.Fprintf(&text, "%08X", binary.NativeEndian.Uint32(bytes))
+	binary.BigEndian.PutUint16(request.ID.LocalPort[:], local.Port())
+	binary.BigEndian.PutUint16(request.ID.RemotePort[:], remote.Port())
+	copy(request.ID.Local[:], local.Addr().AsSlice())
+	copy(request.ID.Remote[:], remote.Addr().AsSlice())
+	message, err := binary.Append(nil, binary.NativeEndian, request)
+	if err != nil {
+		return "", err
 	}
-	return fmt.Sprintf("%s:%04X", text.String(), a.Port())
-}
 
-func search(table, local, remote, state string) (User, error) {
-	f, err := os.Open(table)
-	if errors.Is(err, fs.ErrNotExist) {
+	fd, err := unix.Socket(unix.AF_NETLINK, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC|unix.SOCK_NONBLOCK, unix.NETLINK_SOCK_DIAG)
+	if err != nil {
+		return "", err
+	}
+	defer unix.Close(fd)
+	// The kernel answers during the call. Once connected, the socket takes messages from no one else.
+	if err := unix.Connect(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK}); err != nil {
+		return "", err
+	}
+	if _, err := unix.Write(fd, message); err != nil {
+		return "", err
+	}
+	buffer := make([]byte, 1024)
+	size, err := unix.Read(fd, buffer)
+	if err != nil {
+		return "", err
+	}
+	var reply diagReply
+	_, err = binary.Decode(buffer[:size], binary.NativeEndian, &reply)
+	// For want of a connected socket the kernel gives the port's listener, hence the check of the state.
+	if err != nil || reply.Header.Type != unix.SOCK_DIAG_BY_FAMILY || reply.State != state || reply.Inode == 0 {
 		return "", errNoSocket
-	} else if err != nil {
-		return "", err
 	}
-	defer f.Close()
-	wanted := " " + local + " " + remote + " " + state + " "
-	lines := bufio.NewScanner(f)
-	for lines.Scan() {
-		// After the state come: queues, timer, retransmits, uid, timeout, inode.
-		if _, rest, found := strings.Cut(lines.Text(), wanted); found {
-			if fields := strings.Fields(rest); len(fields) > 5 && fields[5] != "0" {
-				return User(fields[3]), nil
-			}
-		}
-	}
-	if err := lines.Err(); err != nil {
-		return "", err
-	}
-	return "", errNoSocket
+	return User(strconv.FormatUint(uint64(reply.UID), 10)), nil
 }
