@@ -98,7 +98,7 @@ func (h *header) settle(rows []row) (notes []string) {
 	if i, ok := h.columns[bareName]; ok {
 		spaced := slices.ContainsFunc(rows, func(r row) bool { return strings.ContainsFunc(h.cell(r.cells, bareName), unicode.IsSpace) })
 		switch {
-		case !h.has(userName) && !(spaced && h.has(email)):
+		case !h.has(userName) && (!spaced || !h.has(email)):
 			h.columns[userName] = i
 			notes = append(notes, `The column "name" is read as the user name.`)
 		case !h.has(displayName):

@@ -33,7 +33,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"CR":              strings.ReplaceAll(clean, "\n", "\r"),
 		"UTF-16":          utf16,
 		"title and gaps":  "Users\nNew staff, autumn\n,,,\n" + strings.ReplaceAll(clean, "\n", "\n\n") + ",,,\n",
-		"code fence": "```csv\n" + clean + "```\n",
+		"code fence":      "```csv\n" + clean + "```\n",
 		"decomposed":      strings.ReplaceAll(clean, "ë", "e\u0308"),
 		"separator named": "sep=;\nUSER NAME; E-Mail ;Name;Groups\n Ada ;ada@example.org;Ada Lovelace;staff, admins\nZOË;;Zoë\u00a0Çelik;\n",
 		"other columns":   "Room,Last Name,First Name,Groups,user_name,Email Address\n1,Lovelace,Ada,admins;staff,ada,ada@example.org\n\"2\nleft\",Çelik,Zoë,,zoë\n",

@@ -123,3 +123,14 @@ func TestLogoutFromTheAccountPage(t *testing.T) {
 		t.Errorf("only one service did not confirm: %s", page.Body)
 	}
 }
+
+func TestLogoutReachesServicesFromBeforeAPasswordChange(t *testing.T) {
+	idp, helper, b := start(t)
+	wiki := idp.AddService("wiki", nil)
+	index := wiki.Accept(b.Get(wiki.URL())).AuthnStatements[0].SessionIndex
+	b.Get(helper.Change(b.Post("/account/password", nil), "a new password")).Expect(http.StatusOK, "was changed")
+	request := redirected[saml.LogoutRequest](t, wiki, b.Post("/account/signout", nil).Attribute("next", "href"), "SAMLRequest")
+	if request.SessionIndex.Value != index {
+		t.Errorf("the wiki knows the session %s, and is told %s", index, request.SessionIndex.Value)
+	}
+}

@@ -43,33 +43,61 @@ func lookUp(ctx context.Context, from store.Reader, token string) (store.Session
 	return from.SessionByToken(ctx, hash(token))
 }
 
+// Previous is the session that a browser brought to a sign-in, if any.
+type Previous struct {
+	session      store.Session
+	participants []store.Participant
+}
+
+// Previous reads the browser's session, before a sign-in makes changes that may end it.
+func (m *Manager) Previous(tx *store.Tx, r *http.Request) (p Previous, err error) {
+	p.session, err = lookUp(r.Context(), tx.Reader, m.cookie.Get(r))
+	if errors.Is(err, store.ErrNotFound) {
+		return Previous{}, nil
+	} else if err != nil {
+		return p, err
+	}
+	p.participants, err = tx.Participants(r.Context(), p.session.ID)
+	return p, err
+}
+
 // Start stores the session of a user who has just signed in; s gives the User,
 // Method and DeviceID. Once tx is committed, pass the token to SetCookie.
 //
-// If the browser has a session of the same user, it is renewed, so that signing
-// out still reaches the services it was used for. Its token then changes only
-// if fresh is set: a stolen token must not gain from a sign-in that was
-// demanded afresh, while two tabs that sign in at once must not unseat each other.
-func (m *Manager) Start(tx *store.Tx, r *http.Request, s store.Session, fresh bool) (_ store.Session, token string, err error) {
-	ctx := r.Context()
+// A previous session of the same user and generation is renewed. Its token then
+// changes only if fresh is set: a stolen token must not gain from a sign-in that
+// was demanded afresh, while two tabs that sign in at once must not unseat each
+// other. Any other previous session ends. Either way its SAML services still
+// have this browser signed in, so they are kept for when it signs out.
+func (m *Manager) Start(tx *store.Tx, r *http.Request, previous Previous, s store.Session, fresh bool) (_ store.Session, token string, err error) {
+	ctx, old := r.Context(), previous.session
 	s.ID, token = rand.Text(), rand.Text()
-	switch old, err := lookUp(ctx, tx.Reader, m.cookie.Get(r)); {
-	case errors.Is(err, store.ErrNotFound):
-	case err != nil:
-		return s, "", err
-	case old.User.ID != s.User.ID:
-		if err := tx.EndSession(ctx, old.ID); err != nil {
+	if old.ID != "" {
+		// This also holds the session, so that a sign-out elsewhere is not undone.
+		switch err := tx.UseSession(ctx, old.ID); {
+		case errors.Is(err, store.ErrNotFound): // it has just ended
+		case err != nil:
 			return s, "", err
+		case old.User.ID != s.User.ID:
+			if err := tx.EndSession(ctx, old.ID); err != nil {
+				return s, "", err
+			}
+		case fresh:
+			s.ID = old.ID
+		default:
+			s.ID, token = old.ID, m.cookie.Get(r)
 		}
-	case fresh:
-		s.ID = old.ID
-	default:
-		s.ID, token = old.ID, m.cookie.Get(r)
 	}
 	s.TokenHash, s.Address = hash(token), web.Address(r)
 	s.SignedIn = time.Now()
 	s.Expires = s.SignedIn.Add(m.lifetime)
-	return s, token, tx.SaveSession(ctx, s)
+	err = tx.SaveSession(ctx, s)
+	for i := 0; err == nil && s.ID != old.ID && i < len(previous.participants); i++ {
+		participant := previous.participants[i]
+		participant.SessionID = s.ID
+		err = tx.AddParticipant(ctx, participant)
+	}
+	return s, token, err
 }
 
 // SetCookie gives the browser its token, or takes it away if token is empty.

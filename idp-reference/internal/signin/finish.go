@@ -67,6 +67,10 @@ func (c *Core) complete(w http.ResponseWriter, r *http.Request, result protocol.
 			Action: actions[result.Login.Purpose], Service: result.Login.Service.ID,
 			Method: string(result.Method), Address: web.Address(r),
 		}
+		previous, err := c.Sessions.Previous(tx, r)
+		if err != nil {
+			return event, err
+		}
 		s := store.Session{Method: string(result.Method)}
 		if s.User, err = commitAccount(ctx, tx, result); err != nil {
 			return event, err
@@ -74,7 +78,7 @@ func (c *Core) complete(w http.ResponseWriter, r *http.Request, result protocol.
 		if s.DeviceID, err = commitDevice(ctx, tx, result); err != nil {
 			return event, err
 		}
-		if s, token, err = c.Sessions.Start(tx, r, s, result.Login.Purpose != protocol.SignIn); err != nil {
+		if s, token, err = c.Sessions.Start(tx, r, previous, s, result.Login.Purpose != protocol.SignIn); err != nil {
 			return event, err
 		}
 		reply, err = grant(ctx, tx, waiting, s, &event)

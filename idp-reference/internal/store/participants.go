@@ -34,8 +34,9 @@ func (r Reader) ParticipantsNamed(ctx context.Context, entityID, nameID string) 
 		WHERE name_id = $1 AND entity_id = $2`, nameID, entityID)
 }
 
-// AddParticipant records a participant, unless it is known.
+// AddParticipant records a participant, or its new session index.
 func (tx *Tx) AddParticipant(ctx context.Context, p Participant) error {
-	return tx.exec(ctx, `INSERT INTO participants (`+participantColumns+`) VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING`,
+	return tx.exec(ctx, `INSERT INTO participants (`+participantColumns+`) VALUES ($1, $2, $3, $4, $5)
+		ON CONFLICT (session_id, entity_id, name_id) DO UPDATE SET session_index = $5`,
 		p.SessionID, p.EntityID, p.NameID, p.NameIDFormat, p.SessionIndex)
 }
