@@ -17,6 +17,7 @@ import (
 	"tacit/idp-reference/internal/account"
 	"tacit/idp-reference/internal/audit"
 	"tacit/idp-reference/internal/instance"
+	"tacit/idp-reference/internal/mail"
 	"tacit/idp-reference/internal/samlidp"
 	"tacit/idp-reference/internal/session"
 	"tacit/idp-reference/internal/signin"
@@ -37,6 +38,7 @@ type Config struct {
 	AuditRetention       time.Duration // zero keeps everything
 	MinRounds, MaxRounds int
 	TrustedProxies       []netip.Prefix
+	Mail                 mail.Config
 
 	Listen          string // by default it follows from the origin
 	MetricsListen   string // by default there are no metrics
@@ -62,6 +64,7 @@ type Server struct {
 	config  Config
 	audit   *audit.Log
 	metrics *metrics
+	mailer  *mail.Mailer // nil if there is no SMTP server
 }
 
 // New returns a Server. Call Run, or serve it yourself and call Chores.
@@ -74,6 +77,9 @@ func New(idp *instance.Instance, config Config) (*Server, error) {
 		return nil, errors.New("--key-lifetime and --session-lifetime must be more than zero")
 	}
 	s := &Server{idp: idp, config: config, metrics: newMetrics()}
+	if s.mailer, err = mail.New(config.Mail, idp.Origin, idp.Store); err != nil {
+		return nil, err
+	}
 	s.audit = audit.New(idp.Store, s.metrics.registry)
 	exchange, err := idp.Protocol(protocol.Config{
 		KeyLifetime: config.KeyLifetime, MinRounds: config.MinRounds, MaxRounds: config.MaxRounds, Observe: s.audit.Observe,
@@ -130,11 +136,14 @@ func (s *Server) ready(w http.ResponseWriter, r *http.Request) {
 	fmt.Fprintln(w, "ok")
 }
 
-// Chores writes the audit log's batches and sweeps expired rows, until ctx ends.
+// Chores writes the audit log's batches, sends queued e-mail and sweeps expired rows, until ctx ends.
 func (s *Server) Chores(ctx context.Context) {
 	var chores sync.WaitGroup
 	defer chores.Wait()
 	chores.Go(func() { s.audit.Run(ctx) })
+	if s.mailer != nil {
+		chores.Go(func() { s.mailer.Run(ctx) })
+	}
 	for ctx.Err() == nil {
 		if err := s.idp.Store.Sweep(ctx, s.config.AuditRetention); err != nil && ctx.Err() == nil {
 			slog.Error("cannot sweep expired rows", "error", err)

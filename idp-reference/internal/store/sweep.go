@@ -26,6 +26,7 @@ func (s *Store) Sweep(ctx context.Context, auditRetention time.Duration) error {
 		{"devices", "id", "expires", now() - expiredDeviceGrace.Milliseconds()},
 		{"keys", "id", "ends", now()},
 		{"used_once", "name", "expires", now()},
+		{"allowances", "name", "expires", now()},
 		{"state", "name", "expires", now()},
 	}
 	if auditRetention > 0 {

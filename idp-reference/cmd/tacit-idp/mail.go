@@ -1,0 +1,43 @@
+package main
+
+import (
+	"errors"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"tacit/idp-reference/internal/mail"
+	"tacit/idp-reference/internal/textfile"
+)
+
+func mailFlags(f *pflag.FlagSet, config *mail.Config) {
+	f.StringVar(&config.URL, "smtp", "", "send e-mail through this `URL`: smtp://USER@HOST:587 (STARTTLS) or smtps://USER@HOST:465")
+	f.StringVar(&config.From, "mail-from", "", "the sender's `address` in e-mail")
+	secretFlag(f, &config.Password, "smtp-password", "the SMTP password")
+}
+
+// secretFlag adds the flag NAME-file. The secret itself may be in the
+// environment, but never in an argument, which other users can see.
+func secretFlag(f *pflag.FlagSet, into *string, name, what string) {
+	const limit = 4096
+	*into = os.Getenv(environmentName(name))
+	f.Func(name+"-file", "a `file` that holds "+what+"; or set "+environmentName(name), func(path string) error {
+		file, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		data, err := io.ReadAll(io.LimitReader(file, limit+1))
+		if err != nil {
+			return err
+		}
+		text, err := textfile.Decode(data)
+		*into = strings.Trim(text, "\r\n")
+		if err != nil || len(data) > limit || *into == "" || strings.ContainsAny(*into, "\r\n") {
+			return errors.New("the file must hold one line of text, of at most 4 KiB")
+		}
+		return nil
+	})
+}
