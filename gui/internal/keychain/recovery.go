@@ -59,7 +59,7 @@ func (r *Recovery) DropIfLocked() {
 		}
 		r.stage.Clipboard.Clear()
 		r.drop()
-		r.stage.Toast("Locked. If you did not save the recovery code, change the master password for a new one.")
+		r.stage.Toast("Locked. If you did not save the recovery code,\nchange the master password to get a new one.")
 	})
 }
 

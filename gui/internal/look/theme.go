@@ -13,7 +13,7 @@ type Appearance string
 
 // The appearances, as the preferences store them.
 const (
-	System Appearance = ""
+	System Appearance = "system"
 	Light  Appearance = "light"
 	Dark   Appearance = "dark"
 )
@@ -21,16 +21,15 @@ const (
 const appearanceKey = "appearance"
 
 // Chosen gives the saved appearance.
-func Chosen(app fyne.App) Appearance { return Appearance(app.Preferences().String(appearanceKey)) }
-
-// Choose saves an appearance and applies it.
-func Choose(app fyne.App, a Appearance) {
-	app.Preferences().SetString(appearanceKey, string(a))
-	Apply(app)
+func Chosen(app fyne.App) Appearance {
+	return Appearance(app.Preferences().StringWithFallback(appearanceKey, string(System)))
 }
 
-// Apply gives app Tacit's theme in the saved appearance.
-func Apply(app fyne.App) { app.Settings().SetTheme(tacitTheme{theme.DefaultTheme(), Chosen(app)}) }
+// Choose gives app Tacit's theme in an appearance, and saves that.
+func Choose(app fyne.App, a Appearance) {
+	app.Preferences().SetString(appearanceKey, string(a))
+	app.Settings().SetTheme(tacitTheme{theme.DefaultTheme(), a})
+}
 
 type tacitTheme struct {
 	fyne.Theme

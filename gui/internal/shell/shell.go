@@ -48,7 +48,7 @@ type Shell struct {
 
 // Start attaches the app to the daemon, starting that if need be.
 func Start(app fyne.App, client *control.Client, options Options) *Shell {
-	look.Apply(app)
+	look.Choose(app, look.Chosen(app))
 	app.SetIcon(look.Logo)
 	s := &Shell{wantMain: !options.PromptOnly}
 	s.env = &stage.Env{

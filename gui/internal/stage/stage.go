@@ -4,6 +4,7 @@ package stage
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"fyne.io/fyne/v2"
@@ -125,7 +126,11 @@ func (s *Stage) Relayout() {
 func (s *Stage) Toast(message string) {
 	s.toasted.End()
 	s.toasted = s.Lasting.Part()
-	kit.Fill(s.toast, kit.Centre(container.NewStack(kit.NewBox(look.Text, look.None, 10), kit.Pad(10, 16, kit.Label(message).In(look.Card)))))
+	lines := kit.Column(0)
+	for line := range strings.Lines(message) {
+		lines.Add(kit.Label(line).In(look.Card))
+	}
+	kit.Fill(s.toast, kit.Centre(container.NewStack(kit.NewBox(look.Text, look.None, 10), kit.Pad(10, 16, lines))))
 	s.Relayout()
 	s.toasted.After(toastTime, func() { kit.Fill(s.toast) })
 }
