@@ -38,6 +38,7 @@ type Config struct {
 	AuditRetention       time.Duration // zero keeps everything
 	MinRounds, MaxRounds int
 	TrustedProxies       []netip.Prefix
+	AlwaysAskFactors     bool
 	Mail                 mail.Config
 
 	Listen          string // by default it follows from the origin
@@ -89,6 +90,7 @@ func New(idp *instance.Instance, config Config) (*Server, error) {
 	}
 	core := signin.New(signin.Config{
 		Origin: idp.Origin, HelperURL: helperURL, Protocol: exchange, Audit: s.audit,
+		Store: idp.Store, AlwaysAskFactors: config.AlwaysAskFactors,
 		Sessions: session.NewManager(idp.Store, idp.Origin, config.SessionLifetime),
 	})
 	saml, err := samlidp.New(idp, core)

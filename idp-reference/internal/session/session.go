@@ -100,5 +100,13 @@ func (m *Manager) Start(tx *store.Tx, r *http.Request, previous Previous, s stor
 	return s, token, err
 }
 
+// Strengthen stores the factors that s has Passed, under a new token so that a
+// stolen one gains nothing. Once tx is committed, pass the token to SetCookie.
+func (m *Manager) Strengthen(ctx context.Context, tx *store.Tx, s store.Session) (token string, err error) {
+	token = rand.Text()
+	s.TokenHash = hash(token)
+	return token, tx.SavePasses(ctx, s)
+}
+
 // SetCookie gives the browser its token, or takes it away if token is empty.
 func (m *Manager) SetCookie(w http.ResponseWriter, token string) { m.cookie.Set(w, token) }

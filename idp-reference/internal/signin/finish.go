@@ -45,16 +45,14 @@ func (c *Core) finish(w http.ResponseWriter, r *http.Request) {
 		c.refuse(w, r, e, Denied)
 		return
 	}
-	// The helper's proof has passed and nothing is stored yet: whatever else a
-	// user must pass belongs here. Both values survive a round trip through JSON.
-	if err := c.complete(w, r, result, e); err != nil {
-		explain(w, r, err)
-	}
+	c.Continue(w, r, Suspended{
+		UserID: result.Account.ID, Generation: result.Account.Generation, Service: result.Login.Service, Envelope: e, Result: &result,
+	}, nil)
 }
 
 // complete commits a login in one transaction and resumes its front end. It
 // answers the request, unless it returns an error.
-func (c *Core) complete(w http.ResponseWriter, r *http.Request, result protocol.Result, e envelope) error {
+func (c *Core) complete(w http.ResponseWriter, r *http.Request, result protocol.Result, e envelope, passed store.Passes) error {
 	ctx := r.Context()
 	waiting, err := c.resume(ctx, e)
 	if err != nil {
@@ -65,23 +63,29 @@ func (c *Core) complete(w http.ResponseWriter, r *http.Request, result protocol.
 	err = c.Audit.Update(ctx, func(tx *store.Tx) (store.Event, error) {
 		event := store.Event{
 			Action: actions[result.Login.Purpose], Service: result.Login.Service.ID,
-			Method: string(result.Method), Address: web.Address(r),
+			Method: string(result.Method), Address: web.Address(r), Detail: describe(passed),
+		}
+		if _, err := tx.LockUser(ctx, result.Account.ID); err != nil {
+			return event, err
+		}
+		if err := c.checkFactors(ctx, tx, result.Account.ID, result.Method == protocol.ByKey, e.Factors, passed); err != nil {
+			return event, err
 		}
 		previous, err := c.Sessions.Previous(tx, r)
 		if err != nil {
 			return event, err
 		}
-		s := store.Session{Method: string(result.Method)}
+		s := store.Session{Method: string(result.Method), Passed: passed}
 		if s.User, err = commitAccount(ctx, tx, result); err != nil {
 			return event, err
 		}
 		if s.DeviceID, err = commitDevice(ctx, tx, result); err != nil {
 			return event, err
 		}
-		if s, token, err = c.Sessions.Start(tx, r, previous, s, result.Login.Purpose != protocol.SignIn); err != nil {
+		if s, token, err = c.Sessions.Start(tx, r, previous, s, result.Login.Purpose != protocol.SignIn || len(passed) > 0); err != nil {
 			return event, err
 		}
-		reply, err = grant(ctx, tx, waiting, s, &event)
+		reply, err = grant(ctx, tx, c.demand(waiting, result.Login.Service, e), s, &event)
 		return event, err
 	})
 	if errors.Is(err, store.ErrNotFound) {

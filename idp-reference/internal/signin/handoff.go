@@ -34,6 +34,8 @@ const (
 type envelope struct {
 	Frontend string          `json:"frontend"`
 	Data     json.RawMessage `json:"data,omitempty"`
+	Factors  Demand          `json:"factors,omitempty"`
+	Passive  bool            `json:"passive,omitempty"`
 	// Ticket names the hand-off, so that its tab can tell whether it ever came
 	// back. It only chooses which page is shown.
 	Ticket string `json:"ticket"`
@@ -51,9 +53,13 @@ type handOffPage struct {
 // Begin opens a login of any purpose and hands the browser to the helper.
 // login.Data is JSON, with which the front end is resumed.
 func (c *Core) Begin(w http.ResponseWriter, r *http.Request, frontend string, login protocol.Login) {
-	ticket := rand.Text()[:ticketSize]
+	c.begin(w, r, envelope{Frontend: frontend, Data: login.Data}, login)
+}
+
+func (c *Core) begin(w http.ResponseWriter, r *http.Request, e envelope, login protocol.Login) {
+	e.Ticket = rand.Text()[:ticketSize]
 	var err error
-	if login.Data, err = json.Marshal(envelope{frontend, login.Data, ticket}); err != nil {
+	if login.Data, err = json.Marshal(e); err != nil {
 		web.Fail(w, r, err)
 		return
 	}
@@ -65,8 +71,8 @@ func (c *Core) Begin(w http.ResponseWriter, r *http.Request, frontend string, lo
 	pages.Render(w, http.StatusOK, "handoff", handOffPage{
 		Service:    login.Service.Name,
 		HelperLink: c.helperLink(r, id),
-		Address:    handOffPath + "?" + url.Values{"id": {id}, "ticket": {ticket}}.Encode(),
-		Ticket:     ticket,
+		Address:    handOffPath + "?" + url.Values{"id": {id}, "ticket": {e.Ticket}}.Encode(),
+		Ticket:     e.Ticket,
 		Returned:   c.returned.Get(r),
 	})
 }

@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 
 	"github.com/gorilla/mux"
 
@@ -56,6 +57,7 @@ type Request struct {
 	Service  protocol.Service
 	Fresh    bool // a session is not enough: the user must approve anew
 	Passive  bool // show the user nothing
+	Factors  Demand
 }
 
 // Config is what a Core needs.
@@ -65,18 +67,24 @@ type Config struct {
 	Protocol  *protocol.Server
 	Sessions  *session.Manager
 	Audit     *audit.Log
+	Store     *store.Store
+	// AlwaysAskFactors makes AllFactors the least that any service demands.
+	AlwaysAskFactors bool
 }
 
 // Core runs sign-ins.
 type Core struct {
 	Config
-	frontends map[string]Frontend
-	returned  web.Cookie
+	// AskFactors has the user pass the factors that are not among passed, and then
+	// calls Continue or Abandon. It must be set before the Core serves.
+	AskFactors func(w http.ResponseWriter, r *http.Request, s Suspended, passed store.Passes)
+	frontends  map[string]Frontend
+	returned   web.Cookie
 }
 
 // New returns a Core. Register all front ends before it serves.
 func New(config Config) *Core {
-	return &Core{config, map[string]Frontend{}, web.NewCookie(config.Origin, "returned")}
+	return &Core{Config: config, frontends: map[string]Frontend{}, returned: web.NewCookie(config.Origin, "returned")}
 }
 
 // Register adds a front end. Its name is stored in logins under way.
@@ -94,8 +102,9 @@ func (c *Core) Routes(r *mux.Router) {
 // Authenticate answers the browser: from its session if that will do, else by
 // sending it to the helper.
 func (c *Core) Authenticate(w http.ResponseWriter, r *http.Request, req Request) {
+	e := envelope{Frontend: req.Frontend, Data: req.Data, Factors: req.Factors, Passive: req.Passive}
 	if !req.Fresh {
-		switch err := c.useSession(w, r, req); {
+		switch err := c.useSession(w, r, req.Service, e); {
 		case err == nil:
 			return
 		case !errors.Is(err, store.ErrNotFound):
@@ -104,40 +113,72 @@ func (c *Core) Authenticate(w http.ResponseWriter, r *http.Request, req Request)
 		}
 	}
 	if req.Passive {
-		c.refuse(w, r, envelope{Frontend: req.Frontend, Data: req.Data}, NotPassive)
+		c.refuse(w, r, e, NotPassive)
 		return
 	}
-	login := protocol.Login{Purpose: protocol.SignIn, Service: req.Service, Data: req.Data}
+	login := protocol.Login{Purpose: protocol.SignIn, Service: req.Service}
 	if req.Fresh {
 		login.Purpose = protocol.Confirm
 	}
-	c.Begin(w, r, req.Frontend, login)
+	c.begin(w, r, e, login)
 }
 
 // useSession answers the request, unless it returns an error.
-func (c *Core) useSession(w http.ResponseWriter, r *http.Request, req Request) error {
-	ctx := r.Context()
+func (c *Core) useSession(w http.ResponseWriter, r *http.Request, service protocol.Service, e envelope) error {
 	s, err := c.Sessions.Current(r)
 	if err != nil {
 		return err
 	}
-	waiting, err := c.resume(ctx, envelope{Frontend: req.Frontend, Data: req.Data})
+	if e.Factors == MultiFactor && s.Method == string(protocol.ByInvitation) {
+		return store.ErrNotFound // no factor makes such a session a MultiFactor one
+	}
+	suspended := suspend(s, service, e)
+	switch err := c.grantSession(w, r, s, suspended, s.Passed); {
+	case !errors.Is(err, errOwed):
+		return err
+	case e.Passive:
+		c.refuse(w, r, e, NotPassive)
+	default:
+		c.AskFactors(w, r, suspended, s.Passed)
+	}
+	return nil
+}
+
+// grantSession resumes a front end with a session, to which passed may add. It
+// answers the request, unless it returns an error.
+func (c *Core) grantSession(w http.ResponseWriter, r *http.Request, s store.Session, request Suspended, passed store.Passes) error {
+	ctx := r.Context()
+	waiting, err := c.resume(ctx, request.Envelope)
 	if err != nil {
 		return err
 	}
 	var reply http.HandlerFunc
+	var token string
 	err = c.Audit.Update(ctx, func(tx *store.Tx) (store.Event, error) {
-		event := store.Event{Action: "sign-in", Service: req.Service.ID, Method: "session", Address: web.Address(r)}
+		event := store.Event{Action: "sign-in", Service: request.Service.ID, Method: "session", Address: web.Address(r), Detail: describe(passed)}
 		if err := tx.UseSession(ctx, s.ID); err != nil {
 			return event, err
 		}
-		reply, err = grant(ctx, tx, waiting, s, &event)
+		if err := c.checkFactors(ctx, tx, s.User.ID, true, request.Envelope.Factors, passed); err != nil {
+			return event, err
+		}
+		if len(passed) > 0 && !slices.Equal(passed, s.Passed) {
+			s.Passed = passed
+			if token, err = c.Sessions.Strengthen(ctx, tx, s); err != nil {
+				return event, err
+			}
+		}
+		reply, err = grant(ctx, tx, c.demand(waiting, request.Service, request.Envelope), s, &event)
 		return event, err
 	})
-	if err == nil {
-		reply(w, r)
+	if err != nil {
+		return err
 	}
-	return err
+	if token != "" {
+		c.Sessions.SetCookie(w, token)
+	}
+	reply(w, r)
+	return nil
 }
 
 // grant is the one gate through which a user reaches a service. It completes event.
