@@ -90,6 +90,8 @@ func (a *app) userEdit() *cobra.Command {
 	}), &given)
 }
 
+const userHeadings = "NAME\tSTATUS\tE-MAIL\tDISPLAY NAME\tGROUPS"
+
 type userRow struct {
 	ID          string    `json:"id"`
 	Name        string    `json:"name"`
@@ -97,6 +99,7 @@ type userRow struct {
 	DisplayName string    `json:"display_name"`
 	Groups      []string  `json:"groups"`
 	Status      string    `json:"status"`
+	Admin       bool      `json:"admin"`
 	Created     time.Time `json:"created"`
 }
 
@@ -105,20 +108,14 @@ func (r userRow) cells() []string {
 }
 
 func newUserRow(u store.User) userRow {
-	r := userRow{u.ID, u.Name, u.Email, u.DisplayName, append([]string{}, u.Groups...), "active", u.Created}
-	if u.Disabled {
-		r.Status = "disabled"
-	} else if u.Record == nil {
-		r.Status = "invited"
-	}
-	return r
+	return userRow{u.ID, u.Name, u.Email, u.DisplayName, append([]string{}, u.Groups...), users.Status(u), u.Admin, u.Created}
 }
 
 func (a *app) userList() *cobra.Command {
 	var group string
 	cmd := a.command("list", "List users", cobra.NoArgs, func(c call) error {
 		ifEmpty := "There are no users in " + cmp.Or(group, "this identity provider") + "."
-		return list(c.cmd, "NAME\tSTATUS\tE-MAIL\tDISPLAY NAME\tGROUPS", ifEmpty, func(add func(row) error) error {
+		return list(c.cmd, userHeadings, ifEmpty, func(add func(row) error) error {
 			visit := func(u store.User) error { return add(newUserRow(u)) }
 			if group != "" {
 				return c.Store.EachMember(c.ctx, group, visit)

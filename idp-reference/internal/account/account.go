@@ -11,6 +11,7 @@ import (
 	"github.com/gorilla/mux"
 
 	"tacit/assets"
+	"tacit/idp-reference/internal/gate"
 	"tacit/idp-reference/internal/signin"
 	"tacit/idp-reference/internal/store"
 	"tacit/idp-reference/internal/web"
@@ -21,7 +22,7 @@ var (
 	//go:embed pages
 	pageFiles embed.FS
 	pages     = assets.Pages(pageFiles, "pages/*.html", template.FuncMap{
-		"when":    func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04 UTC") },
+		"when":    web.When,
 		"expired": func(t time.Time) bool { return t.Before(time.Now()) },
 	})
 )
@@ -33,13 +34,14 @@ type SignOut func(w http.ResponseWriter, r *http.Request, returnURL string)
 type Pages struct {
 	store   *store.Store
 	core    *signin.Core
+	gate    *gate.Gate
 	signOut SignOut
 }
 
 // New returns the pages, and registers them with core.
-func New(s *store.Store, core *signin.Core, signOut SignOut) *Pages {
+func New(s *store.Store, core *signin.Core, g *gate.Gate, signOut SignOut) *Pages {
 	core.Register(frontendName, resume)
-	return &Pages{s, core, signOut}
+	return &Pages{s, core, g, signOut}
 }
 
 // Routes adds the pages and their forms.
@@ -47,31 +49,11 @@ func (p *Pages) Routes(r *mux.Router) {
 	form := func(path string, handler http.HandlerFunc) {
 		r.Handle(web.AccountPath+path, web.OwnForm(handler)).Methods(http.MethodPost)
 	}
-	r.HandleFunc(web.AccountPath, p.signedIn(p.show)).Methods(http.MethodGet)
-	form("/password", p.signedIn(p.changePassword))
-	form("/devices/revoke", p.signedIn(p.revokeDevice))
+	r.HandleFunc(web.AccountPath, p.gate.SignedIn(p.show)).Methods(http.MethodGet)
+	form("/password", p.gate.SignedIn(p.changePassword))
+	form("/devices/revoke", p.gate.SignedIn(p.revokeDevice))
 	form("/signout", func(w http.ResponseWriter, r *http.Request) { p.signOut(w, r, "") })
 	p.invitationRoutes(r)
-}
-
-// service is how the helper names the account page to the user.
-func (p *Pages) service() protocol.Service {
-	return protocol.Service{ID: p.core.Origin + web.AccountPath, Name: "Your account page"}
-}
-
-// signedIn runs handler for a browser with a session. Any other is signed in,
-// and then shown the account page.
-func (p *Pages) signedIn(handler func(http.ResponseWriter, *http.Request, store.Session)) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		switch s, err := p.core.Sessions.Current(r); {
-		case err == nil:
-			handler(w, r, s)
-		case errors.Is(err, store.ErrNotFound):
-			p.core.Authenticate(w, r, signin.Request{Frontend: frontendName, Data: signIn.data(), Service: p.service()})
-		default:
-			web.Fail(w, r, err)
-		}
-	}
 }
 
 func (p *Pages) show(w http.ResponseWriter, r *http.Request, s store.Session) {
@@ -88,7 +70,7 @@ func (p *Pages) show(w http.ResponseWriter, r *http.Request, s store.Session) {
 }
 
 func (p *Pages) changePassword(w http.ResponseWriter, r *http.Request, s store.Session) {
-	p.core.Begin(w, r, frontendName, protocol.Login{Purpose: protocol.Change, Service: p.service(), User: s.User.Name, Data: change.data()})
+	p.core.Begin(w, r, frontendName, protocol.Login{Purpose: protocol.Change, Service: p.gate.Service(), User: s.User.Name, Data: change.data()})
 }
 
 func (p *Pages) revokeDevice(w http.ResponseWriter, r *http.Request, s store.Session) {

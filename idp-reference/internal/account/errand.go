@@ -17,13 +17,11 @@ const frontendName = "account"
 type errand string
 
 const (
-	signIn errand = "sign-in"
 	enrol  errand = "enrol"
 	change errand = "password"
 )
 
 var refusals = map[errand]web.Message{
-	signIn: {Title: "Sign-in cancelled", Text: "You are not signed in.", Link: web.Link{Text: "Sign in", URL: web.AccountPath}},
 	enrol:  {Title: "Set-up cancelled", Text: "No password was set. Open your invitation link again when you are ready."},
 	change: {Title: "Password change cancelled", Text: "Your password is the same as before.", Link: web.ToAccount},
 }
@@ -37,11 +35,7 @@ func resume(_ context.Context, data json.RawMessage) (signin.Waiting, error) {
 }
 
 func (e errand) Grant(context.Context, *store.Tx, store.Session) (http.HandlerFunc, error) {
-	target := web.AccountPath
-	if e != signIn {
-		target += "?done=" + string(e)
-	}
-	return http.RedirectHandler(target, http.StatusSeeOther).ServeHTTP, nil
+	return http.RedirectHandler(web.AccountPath+"?done="+string(e), http.StatusSeeOther).ServeHTTP, nil
 }
 
 func (e errand) Refuse(w http.ResponseWriter, _ *http.Request, _ signin.Refusal) {

@@ -58,6 +58,6 @@ func (p *Pages) showInvitation(w http.ResponseWriter, _ *http.Request, invitatio
 // invitation's secret, and the login is committed.
 func (p *Pages) enrol(w http.ResponseWriter, r *http.Request, invitation store.Invitation, user store.User) {
 	p.core.Begin(w, r, frontendName, protocol.Login{
-		Purpose: protocol.Enrol, Service: p.service(), User: user.Name, InvitationHash: invitation.Hash, Data: enrol.data(),
+		Purpose: protocol.Enrol, Service: p.gate.Service(), User: user.Name, InvitationHash: invitation.Hash, Data: enrol.data(),
 	})
 }

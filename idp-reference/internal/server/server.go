@@ -16,6 +16,8 @@ import (
 
 	"tacit/idp-reference/internal/account"
 	"tacit/idp-reference/internal/audit"
+	"tacit/idp-reference/internal/console"
+	"tacit/idp-reference/internal/gate"
 	"tacit/idp-reference/internal/instance"
 	"tacit/idp-reference/internal/mail"
 	"tacit/idp-reference/internal/samlidp"
@@ -102,7 +104,10 @@ func New(idp *instance.Instance, config Config) (*Server, error) {
 	r.Use(s.metrics.measure)
 	core.Routes(r)
 	saml.Routes(r)
-	account.New(idp.Store, core, saml.SignOut).Routes(r)
+	guard := gate.New(idp.Store, core)
+	account.New(idp.Store, core, guard, saml.SignOut).Routes(r)
+	admin := console.New(r, guard)
+	admin.Standard(idp, exchange)
 	web.Routes(r)
 	s.routes(r)
 	s.Handler = web.BehindProxies(config.TrustedProxies, web.Guard(idp.Origin, r))

@@ -19,16 +19,17 @@ type User struct {
 	// Generation rises whenever all earlier sign-ins must stop counting.
 	Generation int64
 	Disabled   bool
+	Admin      bool
 	Record     []byte // what the password proof checks against; nil until the user has enrolled
 	Created    time.Time
 }
 
-const selectUsers = `SELECT id, name, email, display_name, generation, disabled, record, created,
+const selectUsers = `SELECT id, name, email, display_name, generation, disabled, admin, record, created,
 	COALESCE((SELECT string_agg(group_name, ',') FROM memberships WHERE user_id = users.id), '') FROM users `
 
 func (r Reader) scanUser(rows *sql.Rows) (u User, err error) {
 	var groups string
-	err = rows.Scan(&u.ID, &u.Name, &u.Email, &u.DisplayName, &u.Generation, &u.Disabled, &u.Record, instant{&u.Created}, &groups)
+	err = rows.Scan(&u.ID, &u.Name, &u.Email, &u.DisplayName, &u.Generation, &u.Disabled, &u.Admin, &u.Record, instant{&u.Created}, &groups)
 	if err != nil {
 		return u, err
 	}
@@ -101,6 +102,11 @@ func (tx *Tx) SaveProfile(ctx context.Context, u User) error {
 // which ends its sessions, device keys and invitation. It fails with ErrNotFound
 // if the generation is no longer that of u.
 func (tx *Tx) NextGeneration(ctx context.Context, u User) (User, error) {
+	if u.Disabled {
+		if err := tx.keepAnAdmin(ctx, u.ID); err != nil {
+			return User{}, err
+		}
+	}
 	err := tx.execFound(ctx, `UPDATE users SET generation = generation + 1, record = $3, disabled = $4
 		WHERE id = $1 AND generation = $2`, u.ID, u.Generation, tx.sealRecord(u), u.Disabled)
 	if err != nil {
@@ -115,8 +121,14 @@ func (tx *Tx) NextGeneration(ctx context.Context, u User) (User, error) {
 	return u, tx.endSessions(ctx, `user_id = $1`, u.ID)
 }
 
-// DeleteUser deletes a user and all that is theirs, except for the audit log.
+// DeleteUser deletes a user and all that is theirs, except for the audit log and their former names.
 func (tx *Tx) DeleteUser(ctx context.Context, id string) error {
+	if err := tx.keepAnAdmin(ctx, id); err != nil {
+		return err
+	}
+	if err := tx.retireName(ctx, id); err != nil {
+		return err
+	}
 	if err := tx.endSessions(ctx, `user_id = $1`, id); err != nil {
 		return err
 	}
