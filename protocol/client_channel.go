@@ -125,6 +125,8 @@ func refusal(reply *wire.Reply) error {
 		return ErrKeyRefused
 	case wire.LoginGone:
 		return ErrLoginGone
+	case wire.UnknownCall:
+		return ErrNotFound
 	case wire.WrongAccount:
 		return ErrWrongAccount
 	case wire.BadInvitation:

@@ -7,9 +7,13 @@ import (
 	"tacit/protocol/internal/wire"
 )
 
-// proveKey signs with the device key, and only for an IdP that has proved
-// itself by the pinned key. Without a key or a pin it gives [ErrKeyRefused].
 func (ch *Channel) proveKey(c Credentials, use wire.KeyUse) (*wire.KeyProof, error) {
+	return ch.sign(c, func(p *wire.KeyProof) []byte { return p.Signed(use, ch.session.Transcript) })
+}
+
+// sign signs with the device key, and only for an IdP that has proved itself by
+// the pinned key. Without a key or a pin it gives [ErrKeyRefused].
+func (ch *Channel) sign(c Credentials, message func(*wire.KeyProof) []byte) (*wire.KeyProof, error) {
 	if err := ch.Check(c); err != nil {
 		return nil, err
 	}
@@ -21,7 +25,7 @@ func (ch *Channel) proveKey(c Credentials, use wire.KeyUse) (*wire.KeyProof, err
 		return nil, err
 	}
 	proof := &wire.KeyProof{ID: c.Key.ID, User: user}
-	proof.Signature = ed25519.Sign(ed25519.NewKeyFromSeed(c.Key.Seed), proof.Signed(use, ch.session.Transcript))
+	proof.Signature = ed25519.Sign(ed25519.NewKeyFromSeed(c.Key.Seed), message(proof))
 	return proof, nil
 }
 

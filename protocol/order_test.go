@@ -30,9 +30,9 @@ func TestOrderOfSteps(t *testing.T) {
 		{Rename, "hello", "start"},
 		{Enrol, "hello", "register"},
 		{Enrol, "register", "upload"},
-		{purposeDevice, "hello", "check revoke"},
+		{purposeDevice, "hello", "check revoke call"},
 	} {
-		for _, step := range strings.Fields("key check revoke start round finish device register upload") {
+		for _, step := range strings.Fields("key check revoke call start round finish device register upload") {
 			withIdP(t, Rounds, func(t *testing.T, p *testIdP) {
 				l, invitation := p.invite("alice")
 				switch c.purpose {
@@ -49,6 +49,7 @@ func TestOrderOfSteps(t *testing.T) {
 					"device": ch.someDevice(), "register": someRegister(invitation),
 					"check":  {CheckKey: must(ch.proveKey(device, wire.UseCheck))},
 					"revoke": {RevokeKey: must(ch.proveKey(device, wire.UseRevoke))},
+					"call":   {Call: must(ch.signCall(device, "echo", nil))},
 					"finish": {Finish: &wire.Finish{}},
 					"upload": {Upload: &wire.Upload{Record: aliceKey, Device: *ch.someDevice().Device}},
 				}

@@ -78,7 +78,8 @@ type Service struct {
 
 // Errors of both sides.
 var (
-	// ErrNotFound is what [Accounts] returns for something that it does not have.
+	// ErrNotFound is what [Accounts] returns for something that it does not
+	// have, and [Client.Call] for a name that the IdP does not know.
 	ErrNotFound = errors.New("not found")
 	// ErrLoginGone means that a login expired, was used, or never existed.
 	ErrLoginGone = errors.New("this sign-in has expired or is already over; start again from the service")

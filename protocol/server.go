@@ -71,7 +71,7 @@ const (
 	EventThrottled EventKind = "throttled"
 	// EventKeyRefused is a device key that was unknown, expired or wrongly used.
 	EventKeyRefused EventKind = "key-refused"
-	// EventError is a failure of Keys, Accounts or State.
+	// EventError is a failure of Keys, Accounts, State or Answer.
 	EventError EventKind = "error"
 )
 
@@ -105,6 +105,10 @@ type Config struct {
 	// Observe, if set, is called during the request that causes an event. It
 	// should take as long without an AccountID as with one.
 	Observe func(context.Context, Event)
+	// Answer, if set, answers [Client.Call] with at most 32 KiB. It returns
+	// [ErrNotFound] for a name that it does not know. Any other error is the
+	// IdP's own failure, and the helper is told no more: put refusals in the answer.
+	Answer func(context.Context, Call) ([]byte, error)
 }
 
 const (

@@ -120,6 +120,8 @@ func (x *exchange) step(ctx context.Context, r *wire.Request) (*wire.Reply, erro
 		return x.checkKey(ctx, r.CheckKey)
 	case r.RevokeKey != nil && x.Phase == phaseOpen && x.Purpose == purposeDevice:
 		return x.revokeKey(ctx, r.RevokeKey)
+	case r.Call != nil && x.Phase == phaseOpen && x.Purpose == purposeDevice:
+		return x.answer(ctx, r.Call)
 	case r.Start != nil && (x.Phase == phaseOpen || x.Phase == phaseKeyRefused) && proves:
 		return x.startProof(ctx, r.Start)
 	case r.Round != nil && x.Phase == phaseProving && x.Rounds != nil && !x.Rounds.Done():

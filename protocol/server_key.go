@@ -10,6 +10,10 @@ import (
 
 // heldKey checks that the helper holds a key that has not been revoked. The key may have expired.
 func (x *exchange) heldKey(ctx context.Context, proof *wire.KeyProof, use wire.KeyUse) (DeviceKey, Account, error) {
+	return x.signerOf(ctx, proof, proof.Signed(use, x.Session.Transcript))
+}
+
+func (x *exchange) signerOf(ctx context.Context, proof *wire.KeyProof, signed []byte) (DeviceKey, Account, error) {
 	if !validID(proof.ID) {
 		return DeviceKey{}, Account{}, wire.KeyUnknown
 	}
@@ -17,7 +21,7 @@ func (x *exchange) heldKey(ctx context.Context, proof *wire.KeyProof, use wire.K
 	switch {
 	case errors.Is(err, ErrNotFound), err == nil && (account.Disabled || key.Generation != account.Generation):
 		err = wire.KeyUnknown
-	case err == nil && !wire.Verify(key.PublicKey, proof.Signed(use, x.Session.Transcript), proof.Signature):
+	case err == nil && !wire.Verify(key.PublicKey, signed, proof.Signature):
 		err = wire.BadSignature
 	}
 	return key, account.withoutRecord(), err

@@ -12,6 +12,7 @@ const (
 	Unsupported   Code = "unsupported"
 	LoginGone     Code = "login_gone"
 	ChannelGone   Code = "channel_gone"
+	UnknownCall   Code = "unknown_call"
 	OutOfOrder    Code = "out_of_order"
 	WrongAccount  Code = "wrong_account"
 	BadInvitation Code = "bad_invitation"
@@ -35,7 +36,7 @@ func (c Code) Status() int {
 		return http.StatusOK
 	case TooLarge:
 		return http.StatusRequestEntityTooLarge
-	case LoginGone, ChannelGone:
+	case LoginGone, ChannelGone, UnknownCall:
 		return http.StatusNotFound
 	case OutOfOrder:
 		return http.StatusConflict

@@ -21,6 +21,8 @@ const (
 	MaxServiceID   = 1024
 	MaxServiceName = 256
 	MaxLabel       = 64
+	MaxCallName    = 64
+	MaxCallBody    = 32 << 10 // within MaxBody after two layers of base64
 )
 
 // ErrSignature means an Offer was not signed for this Hello and origin.

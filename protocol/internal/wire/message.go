@@ -13,6 +13,7 @@ type Request struct {
 	Key       *KeyProof `json:"key,omitempty"`
 	CheckKey  *KeyProof `json:"check_key,omitempty"`
 	RevokeKey *KeyProof `json:"revoke_key,omitempty"`
+	Call      *Call     `json:"call,omitempty"`
 	Start     *Start    `json:"start,omitempty"`
 	Round     *Round    `json:"round,omitempty"`
 	Finish    *Finish   `json:"finish,omitempty"`
@@ -25,7 +26,7 @@ type Request struct {
 func (r *Request) Single() bool {
 	count := 0
 	for _, set := range [...]bool{
-		r.Key != nil, r.CheckKey != nil, r.RevokeKey != nil, r.Start != nil, r.Round != nil,
+		r.Key != nil, r.CheckKey != nil, r.RevokeKey != nil, r.Call != nil, r.Start != nil, r.Round != nil,
 		r.Finish != nil, r.Device != nil, r.Register != nil, r.Upload != nil,
 	} {
 		if set {
@@ -67,6 +68,18 @@ type KeyProof struct {
 // Signed gives the bytes that p.Signature covers.
 func (p *KeyProof) Signed(use KeyUse, transcript []byte) []byte {
 	return Frame(string(use), transcript, []byte(p.User), []byte(p.ID))
+}
+
+// A Call asks something of the IdP in the name of a device key's account.
+type Call struct {
+	KeyProof
+	Name string `json:"name"`
+	Body []byte `json:"body"`
+}
+
+// Signed gives the bytes that c.Signature covers.
+func (c *Call) Signed(transcript []byte) []byte {
+	return Frame("helper call", transcript, []byte(c.User), []byte(c.ID), []byte(c.Name), c.Body)
 }
 
 // Start begins a password proof. Request is OPAQUE's KE1, or the blinded
