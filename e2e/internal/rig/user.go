@@ -4,6 +4,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/chromedp"
+
 	"tacit/helper/control"
 )
 
@@ -36,6 +39,21 @@ func StackOf(t testing.TB, h *Helper, idp *IdP, sp *SP) *Stack { return &Stack{h
 func (s *Stack) Visit() *Tab {
 	s.t.Helper()
 	return NewBrowser(s.t).Open(s.SP.URL + "/account")
+}
+
+// Revisit starts a sign-in as if the sessions of tab's browser had run out. It
+// takes half the time of Visit.
+func (s *Stack) Revisit(tab *Tab) *Tab {
+	s.t.Helper()
+	jar, err := chromedp.Call(tab.Context, network.GetCookies, network.GetCookiesParams{URLs: []string{s.SP.URL, s.IdP.URL}})
+	Check(s.t, err)
+	for _, c := range jar.Cookies {
+		if strings.Contains(c.Name, "session") {
+			_, err := chromedp.Call(tab.Context, network.DeleteCookies, network.DeleteCookiesParams{Name: c.Name, Domain: c.Domain, Path: c.Path})
+			Check(s.t, err)
+		}
+	}
+	return tab.Open(s.SP.URL + "/account")
 }
 
 // FirstSignIn signs alice in by typing her password, in a new browser.
