@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bytes"
+	"errors"
 	"image"
 	"image/color"
 	"image/png"
@@ -37,6 +38,17 @@ func wantPhoto(t *testing.T, tab *rig.Tab) {
 	if width := rig.Eval[int](tab.Wait("Remove photo"), `document.querySelector("img.photo").naturalWidth`); width != photoWidth {
 		t.Errorf("the photo is %d pixels wide", width)
 	}
+}
+
+func wantBadPhotosExplained(t *testing.T, tab *rig.Tab) {
+	t.Helper()
+	notes, huge := filepath.Join(t.TempDir(), "notes.png"), filepath.Join(t.TempDir(), "huge.png")
+	rig.Check(t, errors.Join(os.WriteFile(notes, []byte("text"), 0o600), os.WriteFile(huge, nil, 0o600), os.Truncate(huge, 33<<20)))
+	wantPhoto(t, tab.ChooseFile(notes).Click("Upload").Wait("not a JPEG").Shot("sp-bad-photo"))
+	tab.ChooseFile(huge)
+	rig.Eventually(t, "the page to refuse a huge file", func() bool {
+		return rig.Eval[bool](tab, `document.getElementById("photo").validationMessage.includes("32 MB")`)
+	})
 }
 
 func TestNewUserSignsInByRoundsThenByKey(t *testing.T) {
@@ -79,7 +91,7 @@ func TestNewUserSignsInByRoundsThenByKey(t *testing.T) {
 	tab = s.Visit().Wait("Approve sign-in", "Tacit Photos", idp.URL, "alice").Shot("helper-approve").Approve().SignedIn("alice")
 	h.WantHistory("rounds", "key")
 	uploadPhoto(t, tab)
-	tab.Shot("sp-account")
+	wantBadPhotosExplained(t, tab.Shot("sp-account"))
 	s.WantNowhere(rig.Password, rig.MasterPassword, recoveryCode)
 }
 

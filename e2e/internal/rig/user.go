@@ -159,13 +159,17 @@ func (h *Helper) SavedPassword(idp *IdP, user string) string {
 func (h *Helper) WantHistory(want ...string) {
 	h.t.Helper()
 	var got string
-	for _, row := range Rows[struct{ Method, Outcome string }](h.Process, "log") {
-		if row.Outcome == string(control.OutcomeSuccess) {
-			row.Outcome = row.Method
+	// A denial is recorded just after the browser is sent on.
+	if !poll(func() bool {
+		got = ""
+		for _, row := range Rows[struct{ Method, Outcome string }](h.Process, "log") {
+			if row.Outcome == string(control.OutcomeSuccess) {
+				row.Outcome = row.Method
+			}
+			got += " " + row.Outcome
 		}
-		got += " " + row.Outcome
-	}
-	if !strings.HasSuffix(got, " "+strings.Join(want, " ")) {
+		return strings.HasSuffix(got, " "+strings.Join(want, " "))
+	}) {
 		h.t.Errorf("the history is%s; want it to end in %v", got, want)
 	}
 }
