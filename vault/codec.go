@@ -36,6 +36,7 @@ func (a *Account) fields(c *codec) {
 		c.time(&candidate.Added)
 		c.key(&candidate.Key)
 	})
+	c.key(&a.PriorKey)
 }
 
 func (p *Provider) identity() (byte, string) { return kindProvider, p.Origin }

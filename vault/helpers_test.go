@@ -112,6 +112,7 @@ func fullAccount() Account {
 		ID: "full", IdP: "https://idp.example.org", User: "joão", Password: "pässword \xff\x00", Proof: "opaque",
 		Candidates: []Candidate{{Password: "next", Key: &DeviceKey{ID: "k2", Seed: []byte("second seed"), Expires: at(9)}, Added: at(2)}, {Password: "other"}},
 		Key:        &DeviceKey{ID: "k1", Seed: []byte("first seed"), Expires: at(8)},
+		PriorKey:   &DeviceKey{ID: "k0", Seed: []byte("prior seed"), Expires: at(1)},
 		Trusted:    []string{"https://sp.example.org/saml", "client"},
 		Title:      "Work", URL: "https://idp.example.org/login", Notes: "two\nlines", Created: at(1), Modified: at(3),
 	}

@@ -12,7 +12,8 @@ type Account struct {
 	Candidates          []Candidate
 	Proof               string // pinned; empty until a first sign-in
 	Key                 *DeviceKey
-	Trusted             []string // ids of the services approved without asking
+	PriorKey            *DeviceKey // the one that Key replaces, until Key is known to work
+	Trusted             []string   // ids of the services approved without asking
 	Title, URL, Notes   string
 	Created, Modified   time.Time
 }
@@ -52,7 +53,7 @@ type numberedEvent struct {
 
 func (a *Account) clone() Account {
 	c := *a
-	c.Key = a.Key.clone()
+	c.Key, c.PriorKey = a.Key.clone(), a.PriorKey.clone()
 	c.Trusted = slices.Clone(a.Trusted)
 	c.Candidates = slices.Clone(a.Candidates)
 	for i := range c.Candidates {
@@ -70,12 +71,15 @@ func (k *DeviceKey) clone() *DeviceKey {
 
 // wipe clears what can be cleared: Go's strings cannot be.
 func (a *Account) wipe() {
-	if a.Key != nil {
-		clear(a.Key.Seed)
-	}
+	a.Key.wipe()
+	a.PriorKey.wipe()
 	for _, c := range a.Candidates {
-		if c.Key != nil {
-			clear(c.Key.Seed)
-		}
+		c.Key.wipe()
+	}
+}
+
+func (k *DeviceKey) wipe() {
+	if k != nil {
+		clear(k.Seed)
 	}
 }

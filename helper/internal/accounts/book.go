@@ -92,7 +92,8 @@ func (b Book) put(id string, fields control.AccountFields) (control.Account, err
 			if _, taken := Find(tx.AccountsAt(a.IdP), a.User); taken {
 				return fmt.Errorf("the keychain already has %q at %s; edit that account instead", a.User, a.IdP)
 			}
-			a.Key, a.Candidates, a.Trusted = nil, nil, nil
+			a.Trusted = nil
+			dropKeys(&a)
 		}
 		if id, err = tx.Put(a); err != nil {
 			return err
@@ -114,7 +115,7 @@ func apply(a vault.Account, f control.AccountFields) (vault.Account, error) {
 		}
 		if origin != a.IdP {
 			// An IdP of one's own could otherwise test guesses at the saved password.
-			if f.Password == nil && f.MasterPassword == "" {
+			if (f.Password == nil || len(a.Candidates) > 0) && f.MasterPassword == "" {
 				return a, &control.Error{Code: control.ErrWrongSecret.Code, Message: "moving a saved password to another address takes the master password"}
 			}
 			a.IdP, a.Proof = origin, ""
@@ -203,10 +204,7 @@ func (b Book) RevokeKey(ctx context.Context, id string) (told bool, err error) {
 		if !found {
 			return nil
 		}
-		a.Key = nil
-		for i := range a.Candidates {
-			a.Candidates[i].Key = nil
-		}
+		dropKeys(&a)
 		_, err := tx.Put(a)
 		return err
 	})

@@ -72,7 +72,7 @@ func (c *Clients) revoke(ctx context.Context, open *keychain.Open, a vault.Accou
 	ctx, cancel := context.WithTimeout(ctx, revokeTimeout)
 	defer cancel()
 	provider, _ := open.Provider(a.IdP)
-	for _, secret := range Secrets(a) {
+	for _, secret := range append(Secrets(a), vault.Candidate{Key: a.PriorKey}) {
 		if secret.Key == nil {
 			continue
 		}

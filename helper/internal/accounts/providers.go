@@ -58,7 +58,8 @@ func (b Book) Unpin(address string) error {
 		}
 		p.Fingerprint = ""
 		for _, a := range at {
-			a.Proof, a.Key, a.Trusted = "", nil, nil
+			a.Proof, a.Trusted = "", nil
+			dropKeys(&a)
 			if _, err := tx.Put(a); err != nil {
 				return err
 			}

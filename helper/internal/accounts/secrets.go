@@ -34,7 +34,7 @@ func Adopt(a *vault.Account, worked vault.Candidate) {
 		a.Candidates = a.Candidates[i+1:] // the IdP voided the earlier ones when it took this one
 	}
 	a.Candidates = slices.DeleteFunc(slices.Clone(a.Candidates), func(c vault.Candidate) bool { return time.Since(c.Added) > candidateLife })
-	a.Password, a.Key = worked.Password, worked.Key
+	a.Password, a.Key, a.PriorKey = worked.Password, worked.Key, nil
 }
 
 // Propose records a new password that the IdP has staged.
@@ -44,4 +44,12 @@ func Propose(a *vault.Account, password string, key *vault.DeviceKey) {
 		return
 	}
 	a.Candidates = append(a.Candidates[max(0, len(a.Candidates)+1-maxCandidates):], vault.Candidate{Password: password, Key: key, Added: time.Now()})
+}
+
+// dropKeys erases every device key of an account, and no password.
+func dropKeys(a *vault.Account) {
+	a.Key, a.PriorKey = nil, nil
+	for i := range a.Candidates {
+		a.Candidates[i].Key = nil
+	}
 }

@@ -165,11 +165,13 @@ func accountEditCommand() *cobra.Command {
 			}
 		}
 		switch {
-		case newPassword || s.fromStdin && fields.IdP == nil:
+		case newPassword || s.fromStdin && fields == control.AccountFields{}:
 			fields.Password = new(string)
 			*fields.Password, err = s.newSecret("account's password")
 		case fields.IdP != nil:
 			fields.MasterPassword, err = s.secret("master password")
+		case s.fromStdin:
+			err = errors.New("to replace the saved password along with other changes, add --set-password")
 		case fields == control.AccountFields{}:
 			err = errors.New("say what to change; see `tacit account edit --help`")
 		}

@@ -158,9 +158,6 @@ func (a *approval) chooseAccount(p control.Prompt, answer *control.Answer) (err 
 	}
 	isSaved := slices.ContainsFunc(saved, func(user string) bool { return accounts.SameUser(user, answer.User) })
 	if isSaved && (p.Step == control.StepApprove || !accounts.SameUser(p.User, answer.User)) {
-		if a.fromStdin { // a password that is supplied is proved in place of the saved one
-			answer.Password, _ = a.line()
-		}
 		return a.agree("Sign in as " + answer.User + "?")
 	}
 	answer.Password, err = a.secret("account's password")

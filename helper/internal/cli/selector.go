@@ -24,6 +24,11 @@ func (sel *selector) addTo(cmd *cobra.Command) *cobra.Command {
 }
 
 func (sel *selector) all(s *session) ([]control.Account, error) {
+	for _, flag := range []string{"idp", "user", "id"} {
+		if value := s.given(flag); value != nil && *value == "" { // an unset variable must not match everything
+			return nil, fmt.Errorf("--%s is empty; give it a value or leave it out", flag)
+		}
+	}
 	list, err := s.Accounts(s.ctx)
 	origin, _ := accounts.Origin(sel.idp) // an imported address need not be a valid one
 	return slices.DeleteFunc(list, func(a control.Account) bool {

@@ -17,6 +17,7 @@ func TestBothPasswordsAreKeptUntilTheNewOneWorks(t *testing.T) {
 	h.firstSignIn(p, true)
 	tab := h.open(p, protocol.Login{Purpose: protocol.Change, User: "alice"})
 	h.answer(control.StepChange, control.Answer{NewPassword: "short"}, control.StepChange)
+	h.answer(control.StepChange, control.Answer{NewPassword: masterPassword}, control.StepChange)
 	h.answer(control.StepChange, control.Answer{NewPassword: nextPassword}, control.StepDone)
 
 	// The browser has not finished, so the old password still counts.

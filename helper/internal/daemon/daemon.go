@@ -100,7 +100,12 @@ func (o Options) listen() (loopback.Port, error) {
 	if o.Port != nil {
 		return loopback.Listen(*o.Port)
 	}
-	return o.Ports.Listen()
+	port, err := o.Ports.Listen()
+	if err != nil { // the keychain must stay within reach whoever holds the ports
+		slog.Warn("sign-ins will not work until the first port is free", "error", err)
+		return loopback.Listen(0)
+	}
+	return port, nil
 }
 
 type daemon struct {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -15,7 +16,6 @@ const strangerOrigin = "http://stranger.localhost:1"
 
 func TestOnlyNavigationsToOurHostsBeginASignIn(t *testing.T) {
 	h := start(t, control.PromptBrowser)
-	must(t, h.SetSettings(t.Context(), control.Settings{Prompt: control.PromptBrowser, Hosts: []string{"ZKP_helper_app:1080"}}))
 	navigate := []string{"Sec-Fetch-Site", "cross-site", "Sec-Fetch-Mode", "navigate", "Sec-Fetch-Dest", "document"}
 	for i, c := range []struct {
 		name    string
@@ -25,8 +25,6 @@ func TestOnlyNavigationsToOurHostsBeginASignIn(t *testing.T) {
 		{"navigation", navigate, true},
 		{"IPv4 literal", []string{"Host", "127.0.0.1:21080"}, true},
 		{"IPv6 literal", []string{"Host", "[::1]:21080"}, true},
-		{"added host", []string{"Host", "zkp_helper_app:1080", "Upgrade-Insecure-Requests", "1"}, true},
-		{"image on an added host", []string{"Host", "zkp_helper_app:1080"}, false},
 		{"foreign host", append([]string{"Host", "rebound.example.org"}, navigate...), false},
 		{"our host as a prefix", append([]string{"Host", "tacit.localhost.example.org"}, navigate...), false},
 		{"frame", []string{"Sec-Fetch-Site", "cross-site", "Sec-Fetch-Mode", "navigate", "Sec-Fetch-Dest", "iframe"}, false},
@@ -111,8 +109,10 @@ func TestAFloodOfLinksLeavesFewPromptsAndTheOneInUse(t *testing.T) {
 	h := start(t, control.PromptBrowser)
 	mine := h.openLink(loginPath(strangerOrigin, "mine"))
 	id := h.asks(control.StepCreate).ID
-	h.request(http.MethodPost, "/news", url.Values{"tab": {mine.ticket}, "shown": {"stale"}})
 	for i := range 1000 {
+		if i%5 == 0 {
+			h.request(http.MethodPost, "/news", url.Values{"tab": {mine.ticket}, "shown": {"stale"}})
+		}
 		h.openLink(loginPath(strangerOrigin, fmt.Sprint("flood", i)))
 	}
 	if prompts := h.pending(); len(prompts) > 10 || prompts[0].ID != id {
@@ -131,5 +131,28 @@ func TestBadLinksGetAClearPage(t *testing.T) {
 		if page := h.openLink(path).page; page.status != http.StatusBadRequest || !strings.Contains(page.body, cause) {
 			t.Errorf("%s gave %d, want 400 and %q", path, page.status, cause)
 		}
+	}
+}
+
+func TestAnAddedHostOnlyLeadsToLoopback(t *testing.T) {
+	h := start(t, control.PromptBrowser)
+	path := loginPath(strangerOrigin, "id")
+	if page := h.request(http.MethodGet, path, nil, "Host", "helper_app:1080"); page.status != http.StatusMisdirectedRequest {
+		t.Errorf("before it is added: %d", page.status)
+	}
+	must(t, h.SetSettings(t.Context(), control.Settings{Prompt: control.PromptBrowser, Hosts: []string{"Helper_App:1080"}}))
+	got := h.request(http.MethodGet, path, nil, "Host", "helper_app:1080").header.Get("Location")
+	if want := strings.Replace(h.url, "tacit.localhost", "127.0.0.1", 1) + path; got != want || len(h.pending()) != 0 {
+		t.Errorf("sent to %q with %d prompts, want %q and none", got, len(h.pending()), want)
+	}
+}
+
+func TestWhatAnEarlierHolderOfThePortLeftIsNotUsed(t *testing.T) {
+	h := start(t, control.PromptBrowser)
+	if page := h.request(http.MethodGet, "/worker.js", nil, "Service-Worker", "script"); page.header.Get("Clear-Site-Data") != `"storage"` {
+		t.Errorf("a service worker's update got %v", page.header)
+	}
+	if page := h.openLink(loginPath(strangerOrigin, "id")).page; !regexp.MustCompile(`src="/page\.js\?\w{26}"`).MatchString(page.body) {
+		t.Error("the script's address can be foreseen")
 	}
 }

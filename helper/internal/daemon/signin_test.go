@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"tacit/helper/control"
 	"tacit/protocol"
@@ -89,6 +90,27 @@ func TestUnlockingAndApprovingIsOneStepButUnlockingAloneIsNot(t *testing.T) {
 	must(t, h.Lock(t.Context()))
 	h.answer(control.StepUnlock, control.Answer{MasterPassword: masterPassword}, control.StepDone)
 	tab.wantSignedIn("alice", protocol.ByKey)
+
+	must(t, h.Lock(t.Context()))
+	h.open(p, protocol.Login{Purpose: protocol.Confirm})
+	h.answer(control.StepUnlock, control.Answer{MasterPassword: masterPassword}, control.StepApprove)
+}
+
+func TestAnUnfinishedSignInLeavesTheOldKeyToVouch(t *testing.T) {
+	h, p := startUnlocked(t), newIdP(t, protocol.Opaque)
+	h.firstSignIn(p, true)
+	expired := h.accounts()[0].Key.ID
+	p.edit(func() {
+		d := p.devices[expired]
+		d.key.Expires = time.Now()
+		p.devices[expired] = d
+	})
+	h.open(p, protocol.Login{}).returnURL()
+	h.open(p, protocol.Login{}).returnURL()
+	tab := h.open(p, protocol.Login{})
+	if result, err := tab.finish(tab.returnURL()); err != nil || result.Method != protocol.ByOpaque || result.KeyID != expired {
+		t.Errorf("signed in by %q, vouched for by %q (%v); want opaque and %q", result.Method, result.KeyID, err, expired)
+	}
 }
 
 func TestLockingInterruptsASignIn(t *testing.T) {

@@ -22,6 +22,7 @@ type Manager struct {
 
 	// opening serialises the slow operations. Lock never waits for it.
 	opening sync.Mutex
+	damaged string // the keychain that the last unlock found damaged; opening guards it
 	// closing is held while a file is being closed, so that it is not reopened too early.
 	closing sync.Mutex
 

@@ -65,9 +65,13 @@ func (m *Manager) unlock(ctx context.Context, name string, with control.Secret, 
 		m.Touch()
 		return open, nil
 	}
+	m.damaged = ""
 	v, err := vault.Open(m.path(name), secret)
 	if err != nil {
-		return nil, m.explain(err, name, with)
+		if err = m.explain(err, name, with); errors.Is(err, control.ErrDamaged) {
+			m.damaged = name
+		}
+		return nil, err
 	}
 	if err := m.install(name, v, locks); err != nil {
 		return nil, err
@@ -206,9 +210,10 @@ func (m *Manager) Repair(name string) error {
 	if err != nil {
 		return err
 	}
-	if open := m.opened(); open != nil && open.name == name {
-		return errors.New("this keychain is open and needs no repair")
+	if m.damaged != name {
+		return errors.New("this keychain is not known to be damaged; try to unlock it first")
 	}
+	m.damaged = ""
 	defer m.Revise()
 	return vault.RestoreLastGood(m.path(name))
 }

@@ -168,6 +168,9 @@ func (c *conversation) vet(ctx context.Context) error {
 }
 
 func (c *conversation) record(outcome control.Outcome) {
+	if outcome != control.OutcomeDenied && !c.flow.wasAnswered() && !c.flow.queue.mayRecordUnasked() {
+		return
+	}
 	c.open.Record(vault.Event{
 		IdP: c.flow.origin, Service: c.facts.Service, ServiceName: c.facts.ServiceName, User: c.facts.User,
 		Purpose: c.facts.Purpose, Method: string(c.method), Outcome: string(outcome),

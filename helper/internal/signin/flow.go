@@ -115,11 +115,12 @@ func (f *Flow) Deny() error {
 	return nil
 }
 
-// Heard notes that the tab is still open. From then on, its silence withdraws the prompt.
-func (f *Flow) Heard() {
+// Heard notes that the tab is open, and will be for about as long as given.
+// From then on, its silence withdraws the prompt.
+func (f *Flow) Heard(staying time.Duration) {
 	f.queue.mu.Lock()
 	defer f.queue.mu.Unlock()
-	f.seen = time.Now()
+	f.seen = time.Now().Add(staying)
 	if f.silence != nil {
 		f.silence.Stop()
 	}

@@ -24,7 +24,7 @@ func (c *conversation) enrol(ctx context.Context) (returnURL string, err error) 
 			return "", err
 		}
 		returnURL, problem = c.enrolWith(ctx, answer)
-		if problem == nil || errors.Is(problem, protocol.ErrInvitation) {
+		if problem == nil || errors.Is(problem, protocol.ErrInvitation) || errors.Is(problem, protocol.ErrFalseIdP) {
 			c.flow.queue.dropInvitation(c.flow.origin)
 		}
 		if problem == nil || isFinal(ctx, problem) {
@@ -45,7 +45,7 @@ func (c *conversation) enrolWith(ctx context.Context, answer control.Answer) (re
 	} else if !handed {
 		return "", errors.New("paste the invitation link that you were sent")
 	}
-	password, err := newPassword(answer)
+	password, err := c.newPassword(answer)
 	if err != nil {
 		return "", err
 	}
@@ -85,7 +85,7 @@ func (c *conversation) changeWith(ctx context.Context, answer control.Answer) (r
 	renaming := c.offer.Purpose == protocol.Rename
 	var password string
 	if !renaming {
-		if password, err = newPassword(answer); err != nil {
+		if password, err = c.newPassword(answer); err != nil {
 			return "", err
 		}
 	}
@@ -101,12 +101,16 @@ func (c *conversation) changeWith(ctx context.Context, answer control.Answer) (r
 	return c.stage(who.account, grant, password, func(a *vault.Account) { accounts.Adopt(a, worked) })
 }
 
-func newPassword(answer control.Answer) (string, error) {
+func (c *conversation) newPassword(answer control.Answer) (string, error) {
 	if answer.NewPassword == "" {
 		return passgen.Generate(passgen.DefaultLength, false)
 	}
 	if err := keychain.CheckNewPassword(answer.NewPassword); err != nil {
 		return "", err
+	}
+	// An IdP can guess at a password offline, so it must never be this one.
+	if _, err := c.flow.queue.keychains.Authorize(answer.NewPassword); err == nil {
+		return "", errors.New("that is your master password; choose another for this account")
 	}
 	return answer.NewPassword, protocol.CheckPassword(answer.NewPassword)
 }

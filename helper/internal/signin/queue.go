@@ -16,7 +16,6 @@ import (
 	"tacit/helper/internal/accounts"
 	"tacit/helper/internal/keychain"
 	"tacit/helper/internal/notify"
-	"tacit/protocol"
 )
 
 const (
@@ -25,6 +24,9 @@ const (
 	// maxWaiting caps the sign-ins that wait for the user, and maxFlows all that are remembered.
 	maxWaiting = 10
 	maxFlows   = 100
+	// maxUnasked caps, per hour, the history's entries for sign-ins that asked
+	// nothing. A page can cause those, and could otherwise push out the rest.
+	maxUnasked = 200
 )
 
 // Why a sign-in ended early.
@@ -51,6 +53,8 @@ type Queue struct {
 	mu          sync.Mutex
 	flows       []*Flow // oldest first
 	invitations []handedInvitation
+	unasked     int // entries in the history since hour
+	hour        time.Time
 }
 
 // NewQueue returns a queue whose sign-ins end with ctx. It fires changed at every change.
@@ -75,7 +79,7 @@ func (q *Queue) Begin(origin, login string) (*Flow, error) {
 	}
 	ctx, cancel := context.WithCancelCause(q.ctx)
 	f := &Flow{
-		queue: q, origin: origin, login: login, ticket: rand.Text(), cancel: cancel, answers: make(chan control.Answer, 1),
+		queue: q, origin: origin, login: login, ticket: rand.Text(), seen: time.Now(), cancel: cancel, answers: make(chan control.Answer, 1),
 		prompt: control.Prompt{ID: strings.ToLower(rand.Text()[:8]), IdP: origin, Step: control.StepWorking},
 	}
 	f.expiry = time.AfterFunc(lifetime, func() { f.stop(errExpired) })
@@ -116,7 +120,7 @@ func (q *Queue) makeRoom() bool {
 }
 
 // dropOne ends, of the flows that match and that the user has not answered,
-// the one whose tab was heard from longest ago.
+// the one whose tab was last known to be open longest ago.
 func (q *Queue) dropOne(matches func(*Flow) bool) bool {
 	var oldest *Flow
 	for _, f := range q.flows {
@@ -162,48 +166,12 @@ func (q *Queue) find(matches func(*Flow) bool) (*Flow, error) {
 	return nil, errNoPrompt
 }
 
-type handedInvitation struct {
-	protocol.Invitation
-	expires time.Time
-}
-
-// Invite keeps an invitation for the next enrolment at its IdP.
-func (q *Queue) Invite(link string) error {
-	invitation, err := protocol.ParseInvitation(link)
-	if err != nil {
-		return err
-	}
+func (q *Queue) mayRecordUnasked() bool {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	q.forgetInvitation(invitation.Origin)
-	q.invitations = append(q.invitations[max(0, len(q.invitations)+1-maxWaiting):], handedInvitation{invitation, time.Now().Add(lifetime)})
-	for _, f := range q.flows {
-		if f.origin == invitation.Origin && f.prompt.NeedsInvitation {
-			f.prompt.NeedsInvitation, f.prompt.Problem = false, ""
-			f.prompt.Turn++
-		}
+	if time.Since(q.hour) > time.Hour {
+		q.unasked, q.hour = 0, time.Now()
 	}
-	q.changed.Fire()
-	return nil
-}
-
-func (q *Queue) invitation(origin string) (protocol.Invitation, bool) {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	for _, handed := range q.invitations {
-		if handed.Origin == origin && time.Now().Before(handed.expires) {
-			return handed.Invitation, true
-		}
-	}
-	return protocol.Invitation{}, false
-}
-
-func (q *Queue) dropInvitation(origin string) {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	q.forgetInvitation(origin)
-}
-
-func (q *Queue) forgetInvitation(origin string) {
-	q.invitations = slices.DeleteFunc(q.invitations, func(h handedInvitation) bool { return h.Origin == origin })
+	q.unasked++
+	return q.unasked <= maxUnasked
 }

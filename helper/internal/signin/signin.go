@@ -61,12 +61,12 @@ func choices(usable []vault.Account) (list []control.Choice) {
 // standingApproval finds a yes that the user has already given: while
 // unlocking, or by "don't ask again".
 func (c *conversation) standingApproval() (control.Answer, bool) {
+	if !c.facts.Known || c.reverify || c.offer.Purpose != protocol.SignIn {
+		return control.Answer{}, false
+	}
 	usable := c.usable()
 	if c.approval != nil && (len(usable) == 1 || c.approval.User != "") {
 		return *c.approval, true
-	}
-	if !c.facts.Known || c.reverify || c.offer.Purpose != protocol.SignIn {
-		return control.Answer{}, false
 	}
 	for _, a := range usable {
 		if slices.Contains(a.Trusted, c.offer.Service.ID) {
@@ -105,7 +105,7 @@ func (c *conversation) claimOf(answer control.Answer) (claim, error) {
 	c.facts.User = plain.Line(account.User)
 	switch {
 	case answer.Password != "":
-		return claim{account, []vault.Candidate{{Password: answer.Password, Key: account.Key}}, true}, nil
+		return claim{account, []vault.Candidate{{Password: answer.Password}}, true}, nil
 	case !saved || account.Password == "":
 		return claim{}, errors.New("enter the password")
 	}
@@ -125,8 +125,11 @@ func (c *conversation) signInAs(ctx context.Context, answer control.Answer) (ret
 	if err != nil {
 		return "", err
 	}
+	// A new key exists at the IdP only if the browser finishes. Until that is
+	// known, the old one is what keeps strangers from locking this device out.
+	var prior *vault.DeviceKey
 	if grant.Key != nil {
-		worked.Key = new(vault.DeviceKey(*grant.Key))
+		prior, worked.Key = worked.Key, new(vault.DeviceKey(*grant.Key))
 	}
 	_, err = c.save(who.account, grant.User, answer.Remember && c.offer.Purpose == protocol.SignIn, func(a *vault.Account) {
 		// A sign-in by the account's own key says nothing new about its password.
@@ -134,6 +137,7 @@ func (c *conversation) signInAs(ctx context.Context, answer control.Answer) (ret
 			worked = vault.Candidate{Password: a.Password, Key: a.Key}
 		}
 		accounts.Adopt(a, worked)
+		a.PriorKey = prior
 	})
 	if err != nil { // the next sign-in proves the password again
 		slog.Error("signed in, but cannot save the account", "error", err)
@@ -157,7 +161,7 @@ func (c *conversation) byKey(ctx context.Context, who claim) (*protocol.Grant, v
 		if !errors.Is(err, protocol.ErrKeyRefused) {
 			return grant, secret, err
 		}
-		refused = ch
+		refused = cmp.Or(refused, ch) // the first goes with the first password, and may have learnt a new name
 	}
 	if refused != nil {
 		c.unused = refused // it takes no second key, but a password
@@ -172,6 +176,9 @@ type prover func(*protocol.Channel, context.Context, protocol.Credentials) (*pro
 func (c *conversation) byPassword(ctx context.Context, who claim, prove prover) (*protocol.Grant, vault.Candidate, error) {
 	defer func() { go debug.FreeOSMemory() }() // Argon2's 64 MiB
 	for _, secret := range who.secrets {
+		if secret.Added.IsZero() {
+			secret.Key = c.voucher(ctx, who.account)
+		}
 		ch, err := c.channel(ctx)
 		if err != nil {
 			return nil, secret, err
@@ -193,4 +200,17 @@ func (c *conversation) byPassword(ctx context.Context, who claim, prove prover) 
 		return nil, vault.Candidate{}, errWrongPassword
 	}
 	return nil, vault.Candidate{}, errSavedPassword
+}
+
+// voucher picks, of an account's key and the one before, the one that the IdP holds.
+func (c *conversation) voucher(ctx context.Context, a vault.Account) *vault.DeviceKey {
+	if a.PriorKey == nil {
+		return a.Key
+	}
+	provider := c.provider()
+	_, err := c.flow.queue.clients.For(provider).CheckKey(ctx, a.IdP, accounts.Credentials(provider, a, vault.Candidate{Key: a.Key}))
+	if errors.Is(err, protocol.ErrKeyRefused) {
+		return a.PriorKey
+	}
+	return a.Key
 }

@@ -2,6 +2,7 @@ package web
 
 import (
 	"context"
+	"fmt"
 	"net"
 	"net/http"
 	"net/netip"
@@ -34,6 +35,10 @@ func (s *Site) guard(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Cache-Control", "no-store")
 		w.Header().Set("Cross-Origin-Resource-Policy", "same-origin")
+		if r.Header.Get("Service-Worker") != "" {
+			// Tacit has none, so whoever held the port before left this one behind.
+			w.Header().Set("Clear-Site-Data", `"storage"`)
+		}
 		if !s.allowsHost(r.Host) {
 			http.Error(w, "Tacit does not answer to this host name. To allow it, run: tacit settings --hosts NAME", http.StatusMisdirectedRequest)
 			return
@@ -44,6 +49,10 @@ func (s *Site) guard(next http.Handler) http.Handler {
 			http.Error(w, "Tacit cannot tell whose browser this is, so it will not answer. Use a browser that runs on this computer, under your account.", http.StatusForbidden)
 		case user != owner.Self():
 			s.sendOn(w, r, user)
+		case !isBuiltIn(r.Host):
+			// To other hosts browsers do not say whether a request is a frame's or a script's.
+			port := addrPort(r.Context().Value(http.LocalAddrContextKey).(net.Addr)).Port()
+			http.Redirect(w, r, fmt.Sprintf("http://127.0.0.1:%d/%s?%s", port, strings.TrimLeft(r.URL.EscapedPath(), "/"), r.URL.RawQuery), http.StatusSeeOther)
 		case isCrossOrigin(r) && !(r.Method == http.MethodGet && isNavigation(r)):
 			http.Error(w, "Tacit does not answer other sites' requests.", http.StatusForbidden)
 		default:
@@ -99,9 +108,8 @@ func isNavigation(r *http.Request) bool {
 	if mode := h.Get("Sec-Fetch-Mode"); mode != "" {
 		return mode == "navigate" && h.Get("Sec-Fetch-Dest") == "document"
 	}
-	// Browsers send Sec-Fetch-* to the built-in hosts, so there this is a
-	// program of the user's. To an added host they mark only navigations.
-	return (r.Method != http.MethodGet || h.Get("Origin") == "") && (isBuiltIn(r.Host) || h.Get("Upgrade-Insecure-Requests") != "")
+	// Browsers send Sec-Fetch-* to loopback hosts, so this is a program of the user's, or a very old browser.
+	return r.Method != http.MethodGet || h.Get("Origin") == ""
 }
 
 // navigation keeps everything else from starting or using up a sign-in.

@@ -24,6 +24,19 @@ function moveOn() {
   location.replace("/continue?" + new URLSearchParams({ tab }));
 }
 
+let submitted = -Infinity;
+
+/**
+ * A double click would discard the first answer, which may show the recovery code.
+ * @param {SubmitEvent} event
+ * @returns {void}
+ */
+function submitOnce(event) {
+  if (event.timeStamp - submitted < 15000) return event.preventDefault();
+  submitted = event.timeStamp;
+  leaving = true;
+}
+
 /** @returns {Promise<void>} */
 async function follow() {
   const bar = document.querySelector("progress");
@@ -62,7 +75,7 @@ if (page.edition?.startsWith("leaving")) {
 } else {
   // The ticket stays out of the address bar and the history.
   if (page.login) history.replaceState(null, "", "/login?" + new URLSearchParams({ idp: page.idp ?? "", id: page.login }));
-  addEventListener("submit", () => (leaving = true));
+  addEventListener("submit", submitOnce);
   document.querySelectorAll("input[data-rate]").forEach((input) => rate(/** @type {HTMLInputElement} */ (input)));
   if (!page.edition?.startsWith("failed")) {
     follow().catch(() => leaving || document.getElementById("stopped")?.removeAttribute("hidden"));

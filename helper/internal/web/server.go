@@ -2,7 +2,9 @@
 package web
 
 import (
+	"crypto/rand"
 	"embed"
+	"html/template"
 	"net/http"
 	"time"
 
@@ -19,7 +21,10 @@ import (
 //go:embed pages/* page.js
 var files embed.FS
 
-var pages = assets.Pages(files, "pages/*.html", nil)
+// thisRun is part of the script's address, so that a script cached from whoever held the port before is not used.
+var thisRun = rand.Text()
+
+var pages = assets.Pages(files, "pages/*.html", template.FuncMap{"thisRun": func() string { return thisRun }})
 
 const maxForm = 32 << 10
 

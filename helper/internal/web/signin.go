@@ -148,13 +148,16 @@ func (s *Site) create(w http.ResponseWriter, r *http.Request, flow *signin.Flow)
 
 // news tells a page's script when the page is out of date, and how far the work is.
 func (s *Site) news(w http.ResponseWriter, r *http.Request, flow *signin.Flow) {
-	flow.Heard()
+	flow.Heard(2 * newsWait)
 	ctx, cancel := context.WithTimeout(r.Context(), newsWait)
 	defer cancel()
 	shown, done := r.PostFormValue("shown"), r.PostFormValue("done")
 	prompt, _ := flow.Until(ctx, func(p control.Prompt) bool {
 		return shown != "" && (s.edition(p) != shown || strconv.Itoa(p.Done) != done)
 	})
+	if r.Context().Err() != nil { // the tab has left the page
+		flow.Heard(0)
+	}
 	w.Header().Set("Content-Type", "application/json")
 	_ = json.NewEncoder(w).Encode(struct {
 		Edition string `json:"edition"`
