@@ -21,8 +21,11 @@ type Purpose string
 // SAML keys sign assertions and logout messages.
 const SAML Purpose = "saml"
 
+// OIDC keys sign ID tokens.
+const OIDC Purpose = "oidc"
+
 // SigningPurposes are the series that Create begins and RotateSigning continues.
-var SigningPurposes = []Purpose{SAML}
+var SigningPurposes = []Purpose{SAML, OIDC}
 
 const (
 	rsaBits = 2048 // the one size that every service accepts

@@ -20,6 +20,7 @@ import (
 	"tacit/idp-reference/internal/gate"
 	"tacit/idp-reference/internal/instance"
 	"tacit/idp-reference/internal/mail"
+	"tacit/idp-reference/internal/oidcidp"
 	"tacit/idp-reference/internal/samlidp"
 	"tacit/idp-reference/internal/session"
 	"tacit/idp-reference/internal/signin"
@@ -108,6 +109,7 @@ func New(idp *instance.Instance, config Config) (*Server, error) {
 	account.New(idp.Store, core, guard, saml.SignOut).Routes(r)
 	admin := console.New(r, guard)
 	admin.Standard(idp, exchange)
+	oidcidp.New(idp, core, saml.SignOut).Routes(r)
 	web.Routes(r)
 	s.routes(r)
 	s.Handler = web.BehindProxies(config.TrustedProxies, web.Guard(idp.Origin, r))

@@ -1,4 +1,4 @@
-// Package services is the register of SAML service providers.
+// Package services is the register of SAML service providers and OpenID Connect clients.
 package services
 
 import (

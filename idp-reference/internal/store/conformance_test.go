@@ -22,6 +22,7 @@ func conformance(t *testing.T, newLocation func(*testing.T) string) {
 		"devices":      testDevices,
 		"sessions":     testSessions,
 		"services":     testServices,
+		"grants":       testGrants,
 		"audit":        testAudit,
 		"sweep":        testSweep,
 		"state":        testState,

@@ -18,7 +18,7 @@ func TestSQLite(t *testing.T) { conformance(t, newFile) }
 // checkPlans fails if any query that s has run reads a table that grows with
 // users or sign-ins from end to end, other than to list it.
 func checkPlans(t *testing.T, s *Store) {
-	fullScan := regexp.MustCompile(`^SCAN (users|memberships|invitations|devices|sessions|participants|services|audit|used_once)\b`)
+	fullScan := regexp.MustCompile(`^SCAN (users|memberships|invitations|devices|sessions|participants|services|audit|oidc_grants|oidc_tokens|used_once)\b`)
 	listing := regexp.MustCompile(`(users|devices|services|group_name) ORDER BY \w+(, created)?$`)
 	s.statements.Range(func(key, _ any) bool {
 		query := key.(string)

@@ -22,6 +22,8 @@ func (s *Store) Sweep(ctx context.Context, auditRetention time.Duration) error {
 	}
 	targets := []target{
 		{"sessions", "id", "expires", now()},
+		{"oidc_grants", "id", "expires", now()},
+		{"oidc_tokens", "hash", "expires", now()},
 		{"invitations", "id", "expires", now()},
 		{"devices", "id", "expires", now() - expiredDeviceGrace.Milliseconds()},
 		{"keys", "id", "ends", now()},
