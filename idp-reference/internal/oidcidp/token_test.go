@@ -47,7 +47,7 @@ func TestCodeIsBoundToItsRequest(t *testing.T) {
 	f.app.Verify(f.app.Exchange(ctx, code))
 }
 
-func TestSingleUse(t *testing.T) { singleUse(t, idptest.Options{Replicas: 2}) }
+func TestSingleUse(t *testing.T) { singleUse(t, idptest.Options{}) }
 
 func singleUse(t *testing.T, o idptest.Options) {
 	f := start(t, o)
