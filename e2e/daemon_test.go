@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 
@@ -97,11 +98,21 @@ func TestWithNoHelperRunningTheUserCanFindOutWhy(t *testing.T) {
 	t.Parallel()
 	s := rig.NewStack(t, "opaque")
 	s.Helper.Stop()
+	// The hand-off page is gone within seconds, so it is made to report what it shows.
+	s.IdP.Intercept(func(x *rig.Exchange) {
+		if s.IdP.Forward(x); strings.HasSuffix(x.URL.Path, "/handoff.js") {
+			x.Reply = append(x.Reply, `navigator.sendBeacon("/shown", document.body.innerText);`...)
+		}
+	})
 	tab := rig.NewBrowser(t).Open(s.SP.URL).Click("Sign in with").Wait("ERR_CONNECTION_REFUSED")
 	tab.Back().Wait("Is Tacit running?", "Start Tacit").Shot("idp-no-helper")
 	if link := rig.Eval[string](tab, `document.getElementById("start").href`); link != "tacit:start" {
 		t.Errorf("the link that starts the helper is %q", link)
 	}
+	// A user who starts over instead of going back is told too, and then sent on.
 	s.Helper.Start()
-	tab.Click("Try again").Fill("Master password", rig.MasterPassword).Click("Unlock").EnterPassword("alice", rig.Password).SignedIn("alice")
+	tab.Open(s.SP.URL+"/account").Fill("Master password", rig.MasterPassword).Click("Unlock").EnterPassword("alice", rig.Password).SignedIn("alice")
+	rig.Eventually(t, "the second hand-off to have explained", func() bool {
+		return slices.ContainsFunc(s.IdP.Seen("/shown"), func(x rig.Exchange) bool { return strings.Contains(string(x.Body), "Trying again in") })
+	})
 }

@@ -195,7 +195,7 @@ func (b *browser) get(path string) page {
 }
 
 func (b *browser) do(req *http.Request) page {
-	return read(b.client.Do(req)) //nolint:bodyclose // read closes it.
+	return read(b.client.Do(req))
 }
 
 func (b *browser) post(path, contentType string, body io.Reader) page {
