@@ -8,14 +8,17 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"tacit/idp-reference/internal/mail"
+	"tacit/idp-reference/internal/server"
 	"tacit/idp-reference/internal/textfile"
 )
 
-func mailFlags(f *pflag.FlagSet, config *mail.Config) {
-	f.StringVar(&config.URL, "smtp", "", "send e-mail through this `URL`: smtp://USER@HOST:587 (STARTTLS) or smtps://USER@HOST:465")
-	f.StringVar(&config.From, "mail-from", "", "the sender's `address` in e-mail")
-	secretFlag(f, &config.Password, "smtp-password", "the SMTP password")
+func mailFlags(f *pflag.FlagSet, config *server.Config) {
+	f.StringVar(&config.Mail.URL, "smtp", "", "send e-mail through this `URL`: smtp://USER@HOST:587 (STARTTLS) or smtps://USER@HOST:465")
+	f.StringVar(&config.Mail.From, "mail-from", "", "the sender's `address` in e-mail")
+	secretFlag(f, &config.Mail.Password, "smtp-password", "the SMTP password")
+	f.BoolVar(&config.Signup.Register, "register", false, "let anyone with an e-mail address create an account")
+	f.StringSliceVar(&config.Signup.Domains, "register-domains", nil, "the `list` of e-mail domains that may register (default: any)")
+	f.BoolVar(&config.Signup.Reset, "reset-by-email", config.Signup.Reset, "with --smtp, let users reset a forgotten password by a code")
 }
 
 // secretFlag adds the flag NAME-file. The secret itself may be in the

@@ -44,6 +44,7 @@ func newRoot() *cobra.Command {
 	root := group("tacit-idp", "An identity provider that never sees its users' passwords",
 		a.initCommand(), a.serveCommand(), a.userCommand(), a.groupCommand(), a.deviceCommand(), a.spCommand(),
 		a.clientCommand(), a.roleCommand(),
+		a.factorCommand(), a.upstreamCommand(),
 		a.keysCommand(), a.auditCommand(), a.backupCommand(), a.restoreCommand())
 	root.Long = root.Short + `.
 

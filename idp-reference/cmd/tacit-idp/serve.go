@@ -56,7 +56,8 @@ func (a *app) serveCommand() *cobra.Command {
 	})
 	cmd.PreRunE = flagsFromEnvironment
 	f := cmd.Flags()
-	mailFlags(f, &config.Mail)
+	mailFlags(f, &config)
+	factorFlags(f, &config)
 	f.StringVar(&config.Listen, "listen", "", "the `address` to listen on (default: the URL's port, or 127.0.0.1:8080 behind a proxy)")
 	f.StringVar(&config.TLSCert, "tls-cert", "", "a PEM `file` of the HTTPS certificate chain; read again every minute")
 	f.StringVar(&config.TLSKey, "tls-key", "", "a PEM `file` of the certificate's key")

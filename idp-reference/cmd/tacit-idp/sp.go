@@ -29,9 +29,10 @@ func serviceAdmin(c call) services.Admin { return services.Admin{Store: c.Store,
 
 // optionFlags are the flags that set services.Options.
 type optionFlags struct {
-	name, nameID string
-	attributes   []string
-	encrypt      bool
+	name, nameID   string
+	attributes     []string
+	encrypt        bool
+	requireFactors bool
 }
 
 func (o *optionFlags) addTo(cmd *cobra.Command) *cobra.Command {
@@ -41,6 +42,7 @@ func (o *optionFlags) addTo(cmd *cobra.Command) *cobra.Command {
 	f.StringSliceVar(&o.attributes, "attributes", nil,
 		"the `list` of what the service is told, from username, email, display-name and groups, each as FIELD or FIELD=NAME; or none (default: all but groups)")
 	f.BoolVar(&o.encrypt, "encrypt", true, "encrypt assertions if the service has a key")
+	f.BoolVar(&o.requireFactors, "require-factors", false, "let in only users who pass a further factor, after a device key too")
 	return cmd
 }
 
@@ -57,6 +59,9 @@ func (o *optionFlags) choose(cmd *cobra.Command) (func(*services.Options), error
 		}
 		if given("attributes") {
 			options.Attributes = attributes
+		}
+		if given("require-factors") {
+			options.RequireFactors = o.requireFactors
 		}
 		if given("encrypt") {
 			options.NoEncryption = !o.encrypt
@@ -153,6 +158,7 @@ type serviceRow struct {
 	Encrypted      bool     `json:"encrypted"`
 	SignedRequests bool     `json:"signed_requests"`
 	SingleLogout   bool     `json:"single_logout"`
+	RequireFactors bool     `json:"require_factors"`
 	SignInURL      string   `json:"sign_in_url"`
 }
 
@@ -170,7 +176,7 @@ func listServices(c call) error {
 			return add(serviceRow{
 				EntityID: s.EntityID, Name: s.Title(), ACS: s.ACS[0].URL, NameID: string(s.NameID()), Attributes: attributes,
 				Encrypted: s.Encrypts(), SignedRequests: s.AuthnRequestsSigned, SingleLogout: len(s.Logout) > 0,
-				SignInURL: samlidp.StartURL(c.Origin, s.EntityID),
+				SignInURL: samlidp.StartURL(c.Origin, s.EntityID), RequireFactors: s.Options.RequireFactors,
 			})
 		})
 	})

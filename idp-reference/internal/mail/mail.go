@@ -13,6 +13,7 @@ import (
 
 	"tacit/idp-reference/internal/onetime"
 	"tacit/idp-reference/internal/store"
+	"tacit/idp-reference/internal/users"
 )
 
 const (
@@ -23,13 +24,18 @@ const (
 // A Letter is a plain-text message.
 type Letter struct{ To, Subject, Body string }
 
+type queued struct {
+	Letter
+	recipient func(context.Context) string
+}
+
 // A Mailer is safe for concurrent use. Its Run must be called.
 type Mailer struct {
 	onetime.Codes // Check takes the codes that SendCode sent
 	store         *store.Store
 	relay         relay
 	site          string
-	queue         chan Letter
+	queue         chan queued
 }
 
 // New returns nil if config names no server.
@@ -45,7 +51,7 @@ func New(config Config, origin string, s *store.Store) (*Mailer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Mailer{onetime.New(s), s, r, u.Host, make(chan Letter, queueSize)}, nil
+	return &Mailer{onetime.New(s), s, r, u.Host, make(chan queued, queueSize)}, nil
 }
 
 // SendCode mails a code to req.To. reason ends the sentence "Use this code to …",
@@ -73,6 +79,15 @@ func (m *Mailer) CodeLetter(ctx context.Context, req onetime.Request, reason str
 		reason, m.site, code, onetime.Lifetime.Minutes())}, err
 }
 
+// Address checks a typed address as a user's own would be. Its error is an onetime.Problem.
+func Address(typed string) (string, error) {
+	profile, err := users.Profile{Name: "anyone", Email: typed}.Clean()
+	if err != nil || profile.Email == "" {
+		return "", onetime.Problem("Give an e-mail address, such as ada@example.org.")
+	}
+	return profile.Email, nil
+}
+
 // mailbox folds the spellings that many providers deliver to one person.
 func mailbox(address string) string {
 	local, domain, _ := strings.Cut(strings.ToLower(address), "@")
@@ -89,16 +104,17 @@ func (m *Mailer) Notify(ctx context.Context, l Letter) {
 	switch err := m.store.Spend(ctx, store.Allowance{Name: "notices to " + strings.ToLower(l.To), Max: 20, Period: 24 * time.Hour}); {
 	case err == nil:
 		l.Subject += " at " + m.site
-		m.Queue(l)
+		m.QueueFor(l, func(context.Context) string { return l.To })
 	case !errors.Is(err, store.ErrUsedUp):
 		slog.Error("cannot send a notice", "error", err)
 	}
 }
 
-// Queue sends a letter soon. The caller limits how many there are.
-func (m *Mailer) Queue(l Letter) {
+// QueueFor sends a letter soon, to the address that recipient then returns, if
+// any. The caller limits how many there are.
+func (m *Mailer) QueueFor(l Letter, recipient func(context.Context) string) {
 	select {
-	case m.queue <- l:
+	case m.queue <- queued{l, recipient}:
 	default:
 		slog.Error("an e-mail was dropped, as the SMTP server is not keeping up")
 	}
@@ -112,7 +128,9 @@ func (m *Mailer) Run(ctx context.Context) {
 			for {
 				select {
 				case l := <-m.queue:
-					m.send(context.WithoutCancel(ctx), l)
+					if l.To = l.recipient(ctx); l.To != "" {
+						m.send(context.WithoutCancel(ctx), l.Letter)
+					}
 				case <-ctx.Done():
 					return
 				}

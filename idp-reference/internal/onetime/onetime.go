@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"net/http"
 	"net/netip"
 	"strings"
 	"time"
@@ -31,6 +32,19 @@ const (
 type Problem string
 
 func (p Problem) Error() string { return string(p) }
+
+// Status is that of a page that shows the problem.
+func (p Problem) Status() int {
+	switch p {
+	case "":
+		return http.StatusOK
+	case ErrTooMany:
+		return http.StatusTooManyRequests
+	case ErrNotSent:
+		return http.StatusServiceUnavailable
+	}
+	return http.StatusUnprocessableEntity
+}
 
 // The problems with codes.
 const (

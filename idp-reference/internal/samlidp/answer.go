@@ -25,6 +25,7 @@ const (
 
 var statuses = map[signin.Refusal]string{
 	signin.NotPassive: saml.StatusNoPassive,
+	signin.NoFactors:  saml.StatusNoAuthnContext,
 	noEmail:           saml.StatusInvalidNameIDPolicy,
 	otherSubject:      saml.StatusUnknownPrincipal,
 }

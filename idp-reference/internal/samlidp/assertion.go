@@ -42,7 +42,7 @@ func (a *answer) assertion(s store.Session, participant store.Participant, now t
 		},
 		AuthnStatements: []saml.AuthnStatement{{
 			AuthnInstant: s.SignedIn.UTC(), SessionIndex: participant.SessionIndex, SessionNotOnOrAfter: &sessionEnds,
-			AuthnContext: saml.AuthnContext{AuthnContextClassRef: &saml.AuthnContextClassRef{Value: a.request.AuthnContext}},
+			AuthnContext: saml.AuthnContext{AuthnContextClassRef: &saml.AuthnContextClassRef{Value: a.request.context(s)}},
 		}},
 	}
 	// The schema forbids an empty statement.

@@ -9,13 +9,6 @@ import (
 	"tacit/idp-reference/internal/services"
 )
 
-const (
-	contextPrefix = "urn:oasis:names:tc:SAML:2.0:ac:classes:"
-	// achievedContext also covers a device key, which stands for a password
-	// proof made within the key's lifetime.
-	achievedContext = contextPrefix + "PasswordProtectedTransport"
-)
-
 // negotiate fills in how the request's demands will be met, or returns the
 // status that says which cannot be (SAML core, section 3.4.1).
 func (req *request) negotiate(s services.Service, in *saml.AuthnRequest) *saml.StatusError {
@@ -30,7 +23,7 @@ func (req *request) negotiate(s services.Service, in *saml.AuthnRequest) *saml.S
 	if req.NameID, ok = chooseNameID(s, in.NameIDPolicy); !ok {
 		return refuse(saml.StatusInvalidNameIDPolicy, "the requested kind of NameID is not available to this service")
 	}
-	if req.AuthnContext, ok = chooseContext(in.RequestedAuthnContext); !ok {
+	if !req.chooseContext(in.RequestedAuthnContext) {
 		return refuse(saml.StatusNoAuthnContext, "the requested authentication context cannot be provided")
 	}
 	if subject := in.Subject; subject != nil {
@@ -56,31 +49,6 @@ func chooseNameID(s services.Service, policy *saml.NameIDPolicy) (services.NameI
 	for _, kind := range []services.NameID{services.Persistent, services.Transient, services.ByEmail} {
 		if *policy.Format == kind.Format() {
 			return kind, s.MayHave(kind)
-		}
-	}
-	return "", false
-}
-
-// chooseContext returns a class that is true of a Tacit sign-in and satisfies
-// the request (SAML core, section 3.3.2.2.1).
-func chooseContext(requested *saml.RequestedAuthnContext) (string, bool) {
-	if requested == nil || len(requested.ClassRefs()) == 0 {
-		return achievedContext, true
-	}
-	truthful := []string{achievedContext, contextPrefix + "Password", contextPrefix + "unspecified"}
-	strengths := saml.DefaultAuthnContextClassStrengths()
-	strengths[contextPrefix+"unspecified"] = 0
-	ours := strengths[achievedContext]
-	for _, class := range requested.ClassRefs() {
-		class = strings.TrimSpace(class)
-		theirs, ranked := strengths[class]
-		switch comparison := requested.Comparison; {
-		case ranked && comparison == "minimum" && ours >= theirs,
-			ranked && comparison == "better" && ours > theirs,
-			ranked && comparison == "maximum" && ours <= theirs:
-			return achievedContext, true
-		case comparison != "better" && slices.Contains(truthful, class):
-			return class, true
 		}
 	}
 	return "", false

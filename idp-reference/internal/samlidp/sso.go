@@ -23,13 +23,16 @@ const (
 
 // A request is what must be remembered of a service's request in order to answer it.
 type request struct {
-	EntityID     string          `json:"sp"`
-	ID           string          `json:"id,omitempty"` // empty if the IdP began the sign-in
-	ACS          string          `json:"acs"`
-	RelayState   []byte          `json:"relay,omitempty"` // bytes, as it need not be UTF-8
-	NameID       services.NameID `json:"name_id"`
-	Subject      string          `json:"subject,omitempty"` // the NameID that the service insists on
-	AuthnContext string          `json:"context"`
+	EntityID   string          `json:"sp"`
+	ID         string          `json:"id,omitempty"` // empty if the IdP began the sign-in
+	ACS        string          `json:"acs"`
+	RelayState []byte          `json:"relay,omitempty"` // bytes, as it need not be UTF-8
+	NameID     services.NameID `json:"name_id"`
+	Subject    string          `json:"subject,omitempty"` // the NameID that the service insists on
+	// The classes that the service will take, of a sign-in with one factor and
+	// with more. Both are empty if it takes any.
+	AuthnContext  string `json:"context"`
+	StrongContext string `json:"strong_context,omitempty"`
 }
 
 // serveSSO takes an AuthnRequest by the Redirect or the POST binding.
@@ -91,7 +94,7 @@ func (p *Provider) serveStart(w http.ResponseWriter, r *http.Request) {
 	}
 	p.authenticate(w, r, s, request{
 		EntityID: s.EntityID, ACS: s.ACS[0].URL, RelayState: []byte(query.Get("RelayState")),
-		NameID: s.NameID(), AuthnContext: achievedContext,
+		NameID: s.NameID(),
 	}, false, false)
 }
 
@@ -104,7 +107,7 @@ func (p *Provider) authenticate(w http.ResponseWriter, r *http.Request, s *servi
 	p.core.Authenticate(w, r, signin.Request{
 		Frontend: frontendName, Data: data,
 		Service: protocol.Service{ID: s.EntityID, Name: s.Title()},
-		Fresh:   fresh, Passive: passive,
+		Fresh:   fresh, Passive: passive, Factors: req.demand(s.Options.RequireFactors),
 	})
 }
 

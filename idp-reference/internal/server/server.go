@@ -17,6 +17,7 @@ import (
 	"tacit/idp-reference/internal/account"
 	"tacit/idp-reference/internal/audit"
 	"tacit/idp-reference/internal/console"
+	"tacit/idp-reference/internal/factors"
 	"tacit/idp-reference/internal/gate"
 	"tacit/idp-reference/internal/instance"
 	"tacit/idp-reference/internal/mail"
@@ -24,6 +25,9 @@ import (
 	"tacit/idp-reference/internal/samlidp"
 	"tacit/idp-reference/internal/session"
 	"tacit/idp-reference/internal/signin"
+	"tacit/idp-reference/internal/signup"
+	"tacit/idp-reference/internal/sms"
+	"tacit/idp-reference/internal/users"
 	"tacit/idp-reference/internal/web"
 	"tacit/protocol"
 )
@@ -43,6 +47,8 @@ type Config struct {
 	TrustedProxies       []netip.Prefix
 	AlwaysAskFactors     bool
 	Mail                 mail.Config
+	SMS                  sms.Config
+	Signup               signup.Config
 
 	Listen          string // by default it follows from the origin
 	MetricsListen   string // by default there are no metrics
@@ -58,6 +64,8 @@ func Defaults() Config {
 		AuditRetention:  365 * 24 * time.Hour,
 		MinRounds:       300,
 		MaxRounds:       1000,
+		SMS:             sms.Config{DailyLimit: 1000},
+		Signup:          signup.Config{Reset: true},
 	}
 }
 
@@ -91,9 +99,13 @@ func New(idp *instance.Instance, config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
+	byMail, err := signup.New(config.Signup, idp.Origin, users.Admin{Store: idp.Store, Protocol: exchange}, s.mailer)
+	if err != nil {
+		return nil, err
+	}
 	core := signin.New(signin.Config{
 		Origin: idp.Origin, HelperURL: helperURL, Protocol: exchange, Audit: s.audit,
-		Store: idp.Store, AlwaysAskFactors: config.AlwaysAskFactors,
+		Store: idp.Store, AlwaysAskFactors: config.AlwaysAskFactors, OtherWays: byMail.Links(),
 		Sessions: session.NewManager(idp.Store, idp.Origin, config.SessionLifetime),
 	})
 	saml, err := samlidp.New(idp, core)
@@ -110,13 +122,19 @@ func New(idp *instance.Instance, config Config) (*Server, error) {
 	admin := console.New(r, guard)
 	admin.Standard(idp, exchange)
 	oidcidp.New(idp, core, saml.SignOut).Routes(r)
+	steps, err := factors.New(factors.Config{Core: core, Gate: guard, Mailer: s.mailer, SMS: config.SMS})
+	if err != nil {
+		return nil, err
+	}
+	steps.Routes(r)
+	byMail.Routes(r)
 	web.Routes(r)
-	s.routes(r)
+	s.routes(r, byMail.Links())
 	s.Handler = web.BehindProxies(config.TrustedProxies, web.Guard(idp.Origin, r))
 	return s, nil
 }
 
-func (s *Server) routes(r *mux.Router) {
+func (s *Server) routes(r *mux.Router, otherWays []web.Link) {
 	page := func(status int, m web.Message) http.HandlerFunc {
 		// In full, as sign-ins work only under the IdP's own name.
 		m.Link = web.Link{Text: web.ToAccount.Text, URL: s.idp.Origin + web.AccountPath}
@@ -125,6 +143,7 @@ func (s *Server) routes(r *mux.Router) {
 	r.Handle("/", page(http.StatusOK, web.Message{
 		Title: "Sign in with Tacit",
 		Text:  "This site signs you in to your services without ever seeing your password. To use a service, open it and choose to sign in there.",
+		More:  otherWays,
 	})).Methods(http.MethodGet, http.MethodHead)
 	r.NotFoundHandler = page(http.StatusNotFound, web.Message{Title: "Page not found", Text: "There is nothing at this address."})
 	r.MethodNotAllowedHandler = page(http.StatusMethodNotAllowed, web.Message{

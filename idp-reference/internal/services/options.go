@@ -13,10 +13,11 @@ const maxName = 200
 // Options are the administrator's choices for a service. They outlast updates
 // of its metadata. Their JSON form is stored.
 type Options struct {
-	Name         string      `json:"name,omitempty"`    // shown to users instead of the metadata's
-	NameID       NameID      `json:"name_id,omitempty"` // instead of the metadata's preference
-	Attributes   []Attribute `json:"attributes"`
-	NoEncryption bool        `json:"no_encryption,omitempty"`
+	Name           string      `json:"name,omitempty"`    // shown to users instead of the metadata's
+	NameID         NameID      `json:"name_id,omitempty"` // instead of the metadata's preference
+	Attributes     []Attribute `json:"attributes"`
+	NoEncryption   bool        `json:"no_encryption,omitempty"`
+	RequireFactors bool        `json:"require_factors,omitempty"`
 }
 
 // A NameID is a kind of identifier by which a service knows users.

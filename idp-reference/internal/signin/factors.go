@@ -38,6 +38,9 @@ type Suspended struct {
 	Session string           `json:"session,omitempty"`
 }
 
+// NeedsAFactor reports whether the service refuses a user who has none.
+func (s Suspended) NeedsAFactor() bool { return s.Envelope.Factors == MultiFactor }
+
 // KeyIsEnough reports whether a device key alone signs the user in, where no service demands more.
 func (c *Core) KeyIsEnough(ctx context.Context, userID string) (bool, error) {
 	owed, err := c.owes(ctx, c.Store.Reader, userID, true, "", nil)
@@ -95,7 +98,11 @@ func (c *Core) strengthen(w http.ResponseWriter, r *http.Request, suspended Susp
 	s, err := c.Sessions.Current(r)
 	if err == nil && s.ID != suspended.Session {
 		return errOutdated
-	} else if err == nil {
+	}
+	if len(passed) == 0 {
+		passed = s.Passed // a first factor may have been added in another tab
+	}
+	if err == nil {
 		err = c.grantSession(w, r, s, suspended, passed)
 	}
 	if errors.Is(err, store.ErrNotFound) {

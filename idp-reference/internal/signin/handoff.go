@@ -48,12 +48,14 @@ type handOffPage struct {
 	Ticket     string
 	Returned   string
 	Revisit    bool
+	OtherWays  []web.Link
 }
 
 // Begin opens a login of any purpose and hands the browser to the helper.
-// login.Data is JSON, with which the front end is resumed.
+// login.Data is JSON, with which the front end is resumed. Such a login guards a
+// change to an account, so the user's factors are asked even after a device key.
 func (c *Core) Begin(w http.ResponseWriter, r *http.Request, frontend string, login protocol.Login) {
-	c.begin(w, r, envelope{Frontend: frontend, Data: login.Data}, login)
+	c.begin(w, r, envelope{Frontend: frontend, Data: login.Data, Factors: AllFactors}, login)
 }
 
 func (c *Core) begin(w http.ResponseWriter, r *http.Request, e envelope, login protocol.Login) {
@@ -74,6 +76,7 @@ func (c *Core) begin(w http.ResponseWriter, r *http.Request, e envelope, login p
 		Address:    handOffPath + "?" + url.Values{"id": {id}, "ticket": {e.Ticket}}.Encode(),
 		Ticket:     e.Ticket,
 		Returned:   c.returned.Get(r),
+		OtherWays:  c.OtherWays,
 	})
 }
 
@@ -90,7 +93,7 @@ func (c *Core) revisitHandOff(w http.ResponseWriter, r *http.Request) {
 		}.Show(w, http.StatusOK)
 		return
 	}
-	pages.Render(w, http.StatusOK, "handoff", handOffPage{HelperLink: c.helperLink(r, query.Get("id")), Revisit: true})
+	pages.Render(w, http.StatusOK, "handoff", handOffPage{HelperLink: c.helperLink(r, query.Get("id")), Revisit: true, OtherWays: c.OtherWays})
 }
 
 func (c *Core) helperLink(r *http.Request, id string) string {

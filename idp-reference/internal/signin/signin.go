@@ -70,6 +70,8 @@ type Config struct {
 	Store     *store.Store
 	// AlwaysAskFactors makes AllFactors the least that any service demands.
 	AlwaysAskFactors bool
+	// OtherWays are offered to someone who comes back from the helper without signing in.
+	OtherWays []web.Link
 }
 
 // Core runs sign-ins.
@@ -162,7 +164,7 @@ func (c *Core) grantSession(w http.ResponseWriter, r *http.Request, s store.Sess
 		if err := c.checkFactors(ctx, tx, s.User.ID, true, request.Envelope.Factors, passed); err != nil {
 			return event, err
 		}
-		if len(passed) > 0 && !slices.Equal(passed, s.Passed) {
+		if !slices.Equal(passed, s.Passed) {
 			s.Passed = passed
 			if token, err = c.Sessions.Strengthen(ctx, tx, s); err != nil {
 				return event, err

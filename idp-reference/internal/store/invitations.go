@@ -29,3 +29,8 @@ func (tx *Tx) AddInvitation(ctx context.Context, i Invitation) error {
 	return tx.exec(ctx, `INSERT INTO invitations (id, user_id, hash, expires) VALUES ($1, $2, $3, $4)`,
 		i.ID, i.UserID, i.Hash, millis(i.Expires))
 }
+
+// DropInvitation ends a user's invitation, if they have one.
+func (tx *Tx) DropInvitation(ctx context.Context, userID string) error {
+	return tx.exec(ctx, `DELETE FROM invitations WHERE user_id = $1`, userID)
+}

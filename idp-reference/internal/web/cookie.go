@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
+	"time"
 )
 
 // A Cookie is one of the IdP's cookies. It lasts until the browser closes.
@@ -33,10 +34,13 @@ func (c Cookie) Get(r *http.Request) string {
 }
 
 // Set sets the cookie, or removes it if value is empty.
-func (c Cookie) Set(w http.ResponseWriter, value string) {
+func (c Cookie) Set(w http.ResponseWriter, value string) { c.SetFor(w, value, 0) }
+
+// SetFor is Set for a cookie that the browser drops after a while.
+func (c Cookie) SetFor(w http.ResponseWriter, value string, lifetime time.Duration) {
 	// Not Strict: users arrive from services and from the helper, which are other sites.
 	cookie := &http.Cookie{Name: c.name, Value: value, Path: "/", Secure: c.secure, HttpOnly: true, SameSite: http.SameSiteLaxMode}
-	if value == "" {
+	if cookie.MaxAge = int(lifetime.Seconds()); value == "" {
 		cookie.MaxAge = -1
 	}
 	http.SetCookie(w, cookie)

@@ -46,6 +46,7 @@ type Message struct {
 	Text   string
 	Detail string // for whoever runs the service or the IdP
 	Link   Link
+	More   []Link // lesser choices
 }
 
 // A Link is the next step that a Message offers.
