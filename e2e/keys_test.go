@@ -53,7 +53,7 @@ func TestRevokedKeyIsReplaced(t *testing.T) {
 	t.Parallel()
 	for where, revoke := range map[string]func(*rig.Stack, *rig.Tab){
 		"on the account page": func(s *rig.Stack, tab *rig.Tab) {
-			tab.Open(s.IdP.URL+"/account").Click("Revoke").WaitAny("was revoked", "signed out")
+			tab.Open(s.IdP.URL+"/account").Click("Revoke device").WaitAny("was revoked", "signed out")
 		},
 		"by the helper": func(s *rig.Stack, _ *rig.Tab) {
 			s.Helper.Run("", "key", "revoke", "--idp", s.IdP.URL, "--user", "alice")

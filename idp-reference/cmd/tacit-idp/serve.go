@@ -67,6 +67,7 @@ func (a *app) serveCommand() *cobra.Command {
 	durationFlag(f, &config.KeyLifetime, "key-lifetime", "how long a new device key works")
 	durationFlag(f, &config.SessionLifetime, "session-lifetime", "how long one sign-in serves all services")
 	durationFlag(f, &config.AuditRetention, "audit-retention", "how long audit events are kept; 0 is for ever")
+	f.BoolVar(&config.FixedNames, "fixed-names", false, "do not let users change their user name")
 	f.IntVar(&config.MinRounds, "min-rounds", config.MinRounds, "the fewest rounds of the rounds proof")
 	f.IntVar(&config.MaxRounds, "max-rounds", config.MaxRounds, "the most rounds of the rounds proof")
 	f.StringVar(&logFormat, "log-format", "text", "the log's `format`: text or json")

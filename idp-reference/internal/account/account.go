@@ -12,14 +12,17 @@ import (
 
 	"tacit/assets"
 	"tacit/idp-reference/internal/gate"
+	"tacit/idp-reference/internal/mail"
 	"tacit/idp-reference/internal/signin"
 	"tacit/idp-reference/internal/store"
 	"tacit/idp-reference/internal/web"
-	"tacit/protocol"
 )
 
+// maxBrowsers is how many sessions are listed. "Sign out all others" reaches the rest.
+const maxBrowsers = 50
+
 var (
-	//go:embed pages
+	//go:embed pages/*
 	pageFiles embed.FS
 	pages     = assets.Pages(pageFiles, "pages/*.html", template.FuncMap{
 		"when":    web.When,
@@ -27,73 +30,91 @@ var (
 	})
 )
 
-// SignOut ends the browser's session everywhere, and then shows a page that says so if returnURL is empty.
-type SignOut func(w http.ResponseWriter, r *http.Request, returnURL string)
-
-// Pages serves the account page and invitations.
-type Pages struct {
-	store   *store.Store
-	core    *signin.Core
-	gate    *gate.Gate
-	signOut SignOut
+// Config is what the pages need.
+type Config struct {
+	Store  *store.Store
+	Core   *signin.Core
+	Gate   *gate.Gate
+	Mailer *mail.Mailer // without one, users cannot change their address
+	// SignOut ends the browser's session everywhere, and then shows a page that says so if returnURL is empty.
+	SignOut    func(w http.ResponseWriter, r *http.Request, returnURL string)
+	FixedNames bool // users cannot change their user name
 }
 
-// New returns the pages, and registers them with core.
-func New(s *store.Store, core *signin.Core, g *gate.Gate, signOut SignOut) *Pages {
-	core.Register(frontendName, resume)
-	return &Pages{s, core, g, signOut}
+// Pages serves the account page and invitations.
+type Pages struct{ Config }
+
+// New returns the pages, and registers them with the Core.
+func New(config Config) *Pages {
+	p := &Pages{config}
+	p.Core.Register(frontendName, p.resume)
+	return p
 }
 
 // Routes adds the pages and their forms.
 func (p *Pages) Routes(r *mux.Router) {
-	form := func(path string, handler http.HandlerFunc) {
-		r.Handle(web.AccountPath+path, web.OwnForm(handler)).Methods(http.MethodPost)
+	page := func(path string, handler gate.Handler) {
+		r.Handle(web.AccountPath+path, p.Gate.SignedIn(handler)).Methods(http.MethodGet)
 	}
-	r.HandleFunc(web.AccountPath, p.gate.SignedIn(p.show)).Methods(http.MethodGet)
-	form("/password", p.gate.SignedIn(p.changePassword))
-	form("/devices/revoke", p.gate.SignedIn(p.revokeDevice))
-	form("/signout", func(w http.ResponseWriter, r *http.Request) { p.signOut(w, r, "") })
+	form := func(path string, handler gate.Handler) {
+		r.Handle(web.AccountPath+path, web.OwnForm(p.Gate.SignedIn(handler))).Methods(http.MethodPost)
+	}
+	page("", p.show)
+	form("/password", p.changePassword)
+	if !p.FixedNames {
+		page("/name", blank("name"))
+		form("/name", p.rename)
+	}
+	if p.Mailer != nil {
+		page("/email", blank("email"))
+		form("/email", p.changeEmail)
+		page("/email/code", blank("code"))
+		form("/email/code", p.verifyEmail)
+	}
+	form("/devices/revoke", p.revokeDevice)
+	form("/sessions/end", p.endSessions)
+	form("/services/revoke", p.setRevoked(true))
+	form("/services/allow", p.Gate.Confirmed(allowing, p.setRevoked(false)))
+	page("/delete", blank("delete"))
+	form("/delete", p.Gate.Confirmed(deleting, p.deleteAccount))
+	r.Handle(web.AccountPath+"/signout", web.OwnForm(func(w http.ResponseWriter, r *http.Request) { p.SignOut(w, r, "") })).Methods(http.MethodPost)
 	p.invitationRoutes(r)
 }
 
 func (p *Pages) show(w http.ResponseWriter, r *http.Request, s store.Session) {
-	devices, err := p.store.Devices(r.Context(), s.User.ID)
-	if err != nil {
+	ctx := r.Context()
+	devices, devicesErr := p.Store.Devices(ctx, s.User.ID)
+	browsers, browsersErr := p.Store.Browsers(ctx, s.User.ID, maxBrowsers)
+	connections, connectionsErr := p.Store.Connections(ctx, s.User.ID)
+	activity, activityErr := p.activity(ctx, s.User, connections)
+	if err := errors.Join(devicesErr, browsersErr, connectionsErr, activityErr); err != nil {
 		web.Fail(w, r, err)
 		return
 	}
 	pages.Render(w, http.StatusOK, "account", struct {
 		store.Session
-		Devices []store.Device
-		Done    string
-	}{s, devices, r.URL.Query().Get("done")})
+		Devices             []store.Device
+		Browsers            []store.Browser
+		Connections         []store.Connection
+		Activity            []happening
+		CanRename, CanEmail bool
+		Done                notice
+	}{s, devices, browsers, connections, activity, !p.FixedNames, p.Mailer != nil, notices[r.URL.Query().Get("done")]})
 }
 
-func (p *Pages) changePassword(w http.ResponseWriter, r *http.Request, s store.Session) {
-	p.core.Begin(w, r, frontendName, protocol.Login{Purpose: protocol.Change, Service: p.gate.Service(), User: s.User.Name, Data: change.data()})
+// A question is a page with one field.
+type question struct {
+	User           store.User
+	Value, Problem string
 }
 
-func (p *Pages) revokeDevice(w http.ResponseWriter, r *http.Request, s store.Session) {
-	ctx, id := r.Context(), r.PostForm.Get("id")
-	err := p.core.Audit.Update(ctx, func(tx *store.Tx) (store.Event, error) {
-		device, err := tx.Device(ctx, id)
-		if err == nil {
-			err = tx.RevokeDevice(ctx, s.User.ID, id)
-		}
-		return store.Event{Action: "device-revoke", User: s.User.Name, UserID: s.User.ID, Address: web.Address(r), Detail: device.Label}, err
-	})
-	switch {
-	case errors.Is(err, store.ErrNotFound):
-		http.Redirect(w, r, web.AccountPath, http.StatusSeeOther)
-	case err != nil:
-		web.Fail(w, r, err)
-	case id == s.DeviceID:
-		web.Message{
-			Title: "This device was revoked",
-			Text:  "You are signed out of your account page. Your next sign-in here will use your password.",
-			Link:  web.Link{Text: "Sign in again", URL: web.AccountPath},
-		}.Show(w, http.StatusOK)
-	default:
-		http.Redirect(w, r, web.AccountPath+"?done=revoke", http.StatusSeeOther)
+func blank(page string) gate.Handler {
+	return func(w http.ResponseWriter, _ *http.Request, s store.Session) {
+		pages.Render(w, http.StatusOK, page, question{User: s.User})
 	}
+}
+
+// event begins the audit log's line for something that a user does to their account.
+func event(r *http.Request, s store.Session, action, detail string) store.Event {
+	return store.Event{Action: action, User: s.User.Name, UserID: s.User.ID, Address: web.Address(r), Detail: detail}
 }

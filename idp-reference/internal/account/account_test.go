@@ -115,7 +115,8 @@ func TestFormsRefuseOtherOrigins(t *testing.T) {
 	idp := idptest.Start(t, idptest.Options{})
 	helper := idp.AddUser(ada)
 	b := idp.SignedIn(helper)
-	for _, path := range []string{"/account/password", "/account/devices/revoke", "/account/signout", "/invite/ANY"} {
+	for _, path := range []string{"/account/password", "/account/devices/revoke", "/account/signout", "/invite/ANY",
+		"/account/name", "/account/sessions/end", "/account/services/revoke", "/account/services/allow", "/account/delete"} {
 		b.PostFrom("same-site", path, url.Values{"id": {helper.Key.ID}}).Expect(http.StatusForbidden, "another site")
 	}
 	b.Get("/account/signout").Expect(http.StatusMethodNotAllowed)

@@ -13,31 +13,44 @@ import (
 
 const frontendName = "account"
 
-// An errand is why these pages sent the browser to the helper. It implements signin.Waiting.
+// An errand is why these pages sent the browser to the helper.
 type errand string
 
 const (
 	enrol  errand = "enrol"
 	change errand = "password"
+	rename errand = "name"
 )
 
 var refusals = map[errand]web.Message{
 	enrol:  {Title: "Set-up cancelled", Text: "No password was set. Open your invitation link again when you are ready."},
 	change: {Title: "Password change cancelled", Text: "Your password is the same as before.", Link: web.ToAccount},
+	rename: {Title: "Name change cancelled", Text: "Your user name is the same as before.", Link: web.ToAccount},
 }
 
 func (e errand) data() json.RawMessage { return json.RawMessage(strconv.Quote(string(e))) }
 
-func resume(_ context.Context, data json.RawMessage) (signin.Waiting, error) {
-	var e errand
-	err := json.Unmarshal(data, &e)
-	return e, err
+// returning implements signin.Waiting.
+type returning struct {
+	pages  *Pages
+	errand errand
 }
 
-func (e errand) Grant(context.Context, *store.Tx, store.Session) (http.HandlerFunc, error) {
-	return http.RedirectHandler(web.AccountPath+"?done="+string(e), http.StatusSeeOther).ServeHTTP, nil
+func (p *Pages) resume(_ context.Context, data json.RawMessage) (signin.Waiting, error) {
+	waiting := returning{pages: p}
+	err := json.Unmarshal(data, &waiting.errand)
+	return waiting, err
 }
 
-func (e errand) Refuse(w http.ResponseWriter, _ *http.Request, _ signin.Refusal) {
-	refusals[e].Show(w, http.StatusOK)
+func (b returning) Grant(_ context.Context, _ *store.Tx, s store.Session) (http.HandlerFunc, error) {
+	return func(w http.ResponseWriter, r *http.Request) {
+		if done := notices[string(b.errand)].Title; b.errand != enrol {
+			b.pages.tell(r.Context(), s.User, done, done+".")
+		}
+		back(w, r, string(b.errand), nil)
+	}, nil
+}
+
+func (b returning) Refuse(w http.ResponseWriter, _ *http.Request, _ signin.Refusal) {
+	refusals[b.errand].Show(w, http.StatusOK)
 }

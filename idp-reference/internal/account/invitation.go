@@ -27,9 +27,9 @@ func (p *Pages) invitationRoutes(r *mux.Router) {
 func (p *Pages) invited(handler func(http.ResponseWriter, *http.Request, store.Invitation, store.User)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		var user store.User
-		invitation, err := p.store.Invitation(r.Context(), mux.Vars(r)["id"])
+		invitation, err := p.Store.Invitation(r.Context(), mux.Vars(r)["id"])
 		if err == nil {
-			user, err = p.store.User(r.Context(), invitation.UserID)
+			user, err = p.Store.User(r.Context(), invitation.UserID)
 		}
 		switch {
 		case err == nil:
@@ -51,13 +51,13 @@ func (p *Pages) showInvitation(w http.ResponseWriter, _ *http.Request, invitatio
 	pages.Render(w, http.StatusOK, "invitation", struct {
 		store.Invitation
 		Origin, Path, User string
-	}{invitation, p.core.Origin, users.InvitePath + invitation.ID, user.Name})
+	}{invitation, p.Core.Origin, users.InvitePath + invitation.ID, user.Name})
 }
 
 // enrol uses nothing up either. That happens when a helper has shown the
 // invitation's secret, and the login is committed.
 func (p *Pages) enrol(w http.ResponseWriter, r *http.Request, invitation store.Invitation, user store.User) {
-	p.core.Begin(w, r, frontendName, protocol.Login{
-		Purpose: protocol.Enrol, Service: p.gate.Service(), User: user.Name, InvitationHash: invitation.Hash, Data: enrol.data(),
+	p.Core.Begin(w, r, frontendName, protocol.Login{
+		Purpose: protocol.Enrol, Service: p.Gate.Service(), User: user.Name, InvitationHash: invitation.Hash, Data: enrol.data(),
 	})
 }

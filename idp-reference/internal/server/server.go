@@ -45,6 +45,7 @@ type Config struct {
 	AuditRetention       time.Duration // zero keeps everything
 	MinRounds, MaxRounds int
 	TrustedProxies       []netip.Prefix
+	FixedNames           bool
 	AlwaysAskFactors     bool
 	Mail                 mail.Config
 	SMS                  sms.Config
@@ -118,7 +119,9 @@ func New(idp *instance.Instance, config Config) (*Server, error) {
 	core.Routes(r)
 	saml.Routes(r)
 	guard := gate.New(idp.Store, core)
-	account.New(idp.Store, core, guard, saml.SignOut).Routes(r)
+	account.New(account.Config{
+		Store: idp.Store, Core: core, Gate: guard, Mailer: s.mailer, SignOut: saml.SignOut, FixedNames: config.FixedNames,
+	}).Routes(r)
 	admin := console.New(r, guard)
 	admin.Standard(idp, exchange)
 	oidcidp.New(idp, core, saml.SignOut).Routes(r)

@@ -15,12 +15,16 @@ import (
 // errOutdated means that the account or the device key changed after the helper's proof.
 var errOutdated = errors.New("the account changed during the sign-in")
 
+// errNameTaken means that someone else came first to the name of a Rename.
+var errNameTaken = errors.New("the user name is taken")
+
 // actions names each purpose in the audit log.
 var actions = map[protocol.Purpose]string{
 	protocol.SignIn:  "sign-in",
 	protocol.Confirm: "sign-in",
 	protocol.Enrol:   "enrol",
 	protocol.Change:  "password-change",
+	protocol.Rename:  "rename",
 }
 
 // finish receives the browser back from the helper.
@@ -75,6 +79,9 @@ func (c *Core) complete(w http.ResponseWriter, r *http.Request, result protocol.
 		if err != nil {
 			return event, err
 		}
+		if result.Login.Purpose == protocol.Rename {
+			event.Detail = "from " + result.Account.Name
+		}
 		s := store.Session{Method: string(result.Method), Passed: passed}
 		if s.User, err = commitAccount(ctx, tx, result); err != nil {
 			return event, err
@@ -85,7 +92,7 @@ func (c *Core) complete(w http.ResponseWriter, r *http.Request, result protocol.
 		if s, token, err = c.Sessions.Start(tx, r, previous, s, result.Login.Purpose != protocol.SignIn || len(passed) > 0); err != nil {
 			return event, err
 		}
-		reply, err = grant(ctx, tx, c.demand(waiting, result.Login.Service, e), s, &event)
+		reply, err = c.grant(ctx, tx, result.Login.Service, c.demand(waiting, result.Login.Service, e), s, &event)
 		return event, err
 	})
 	if errors.Is(err, store.ErrNotFound) {
@@ -112,6 +119,12 @@ func commitAccount(ctx context.Context, tx *store.Tx, result protocol.Result) (s
 	case protocol.Enrol, protocol.Change:
 		user.Record = result.NewRecord
 		return tx.NextGeneration(ctx, user)
+	case protocol.Rename:
+		user.Name, user.Record = result.Login.NewUser, result.NewRecord
+		if err = tx.RenameUser(ctx, user); errors.Is(err, store.ErrExists) {
+			err = errNameTaken
+		}
+		return user, err
 	}
 	return user, fmt.Errorf("no login has the purpose %q", result.Login.Purpose)
 }
@@ -144,6 +157,8 @@ func explain(w http.ResponseWriter, r *http.Request, err error) {
 			Text:  "It took too long, was already used, or the account has changed since. Go back to the service and sign in again.",
 			Link:  web.ToAccount,
 		}.Show(w, http.StatusGone)
+	case errors.Is(err, errNameTaken):
+		web.Message{Title: "That user name is not available", Text: "Your user name is the same as before.", Link: web.ToAccount}.Show(w, http.StatusConflict)
 	case errors.Is(err, ErrServiceGone):
 		web.Message{
 			Title: "This service is no longer registered",

@@ -170,7 +170,7 @@ func (c *Core) grantSession(w http.ResponseWriter, r *http.Request, s store.Sess
 				return event, err
 			}
 		}
-		reply, err = grant(ctx, tx, c.demand(waiting, request.Service, request.Envelope), s, &event)
+		reply, err = c.grant(ctx, tx, request.Service, c.demand(waiting, request.Service, request.Envelope), s, &event)
 		return event, err
 	})
 	if err != nil {
@@ -184,9 +184,9 @@ func (c *Core) grantSession(w http.ResponseWriter, r *http.Request, s store.Sess
 }
 
 // grant is the one gate through which a user reaches a service. It completes event.
-func grant(ctx context.Context, tx *store.Tx, waiting Waiting, s store.Session, event *store.Event) (http.HandlerFunc, error) {
+func (c *Core) grant(ctx context.Context, tx *store.Tx, service protocol.Service, waiting Waiting, s store.Session, event *store.Event) (http.HandlerFunc, error) {
 	event.User, event.UserID = s.User.Name, s.User.ID
-	reply, err := waiting.Grant(ctx, tx, s)
+	reply, err := c.admit(ctx, tx, service, waiting, s)
 	if why, ok := errors.AsType[Refusal](err); ok {
 		event.Outcome, event.Detail = "refused", string(why)
 		return func(w http.ResponseWriter, r *http.Request) { waiting.Refuse(w, r, why) }, nil
