@@ -8,7 +8,7 @@ LINTER := $(CURDIR)/.tools/golangci-lint-$(LINTER_VERSION)/golangci-lint
 
 # Debian's names for what each target needs.
 GUI_PACKAGES := gcc libc6-dev pkg-config libgl1-mesa-dev xorg-dev libxkbcommon-dev
-TEST_PACKAGES := $(GUI_PACKAGES) age chromium dbus fonts-dejavu-core gnome-keyring imagemagick \
+TEST_PACKAGES := $(GUI_PACKAGES) age bsdutils chromium curl dbus fonts-dejavu-core gnome-keyring imagemagick \
 	libgl1-mesa-dri openbox spin xclip xdotool xvfb
 INTEROP_PACKAGES := $(TEST_PACKAGES) postgresql
 
