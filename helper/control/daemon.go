@@ -41,10 +41,45 @@ func (c *Client) Status(ctx context.Context) (Status, error) {
 
 // Start starts the daemon unless it is running. It looks for the program
 // `tacit` beside this one, then on the PATH.
+//
+// After an upgrade it replaces the older daemon, which locks the keychain. It
+// leaves one that is in the middle of a sign-in for a later call.
 func (c *Client) Start(ctx context.Context) error {
-	if status, err := c.Status(ctx); err != nil || status.Running {
+	status, err := c.Status(ctx)
+	if err != nil {
 		return err
 	}
+	var args []string
+	if status.Running {
+		args = c.retireOlder(ctx)
+		if status, err = c.Status(ctx); err != nil || status.Running {
+			return err
+		}
+	}
+	if len(args) > 1 { // it had flags, which its successor keeps
+		return c.spawn(ctx, args)
+	}
+	if c.startUnit(ctx) {
+		return nil
+	}
+	return c.spawn(ctx, []string{"daemon"})
+}
+
+// startUnit reports whether the system's service manager has started the daemon.
+func (c *Client) startUnit(ctx context.Context) bool {
+	program, err := spawn.Find("tacit")
+	if err != nil || !spawn.StartUnit(ctx, c.dir, program) {
+		return false
+	}
+	for start := time.Now(); time.Since(start) < startTimeout/2; time.Sleep(10 * time.Millisecond) {
+		if status, err := c.Status(ctx); err != nil || status.Running {
+			return status.Running
+		}
+	}
+	return false
+}
+
+func (c *Client) spawn(ctx context.Context, args []string) error {
 	if err := c.dir.Create(); err != nil {
 		return err
 	}
@@ -53,7 +88,7 @@ func (c *Client) Start(ctx context.Context) error {
 		return fmt.Errorf("cannot start the daemon: %w; check the folder's permissions", err)
 	}
 	defer log.Close()
-	ended, err := spawn.Start(c.dir, log, "tacit", "daemon")
+	ended, err := spawn.Start(c.dir, log, "tacit", args...)
 	if err != nil {
 		return err
 	}

@@ -5,7 +5,9 @@ import (
 	"context"
 	"encoding/json"
 	"net/http"
+	"os"
 	"reflect"
+	"time"
 
 	"github.com/gorilla/mux"
 
@@ -19,6 +21,8 @@ import (
 func (s *Service) routeDaemon(r *mux.Router) {
 	r.HandleFunc(rpc.Watch, s.watch).Methods(http.MethodPost)
 	signal(r, rpc.Stop, s.Stop)
+	query(r, rpc.Stamp, func() (version.Stamp, error) { return version.Own(), nil })
+	call(r, rpc.Retire, s.retire)
 	signal(r, rpc.Touch, s.Keychains.Touch)
 	signal(r, rpc.Lock, s.Keychains.Lock)
 	query(r, rpc.Status, func() (control.Status, error) { return s.status(), nil })
@@ -39,6 +43,15 @@ func (s *Service) routeDaemon(r *mux.Router) {
 	call(r, rpc.Strength, func(_ context.Context, in rpc.Text) (control.Strength, error) {
 		return control.Strength(passgen.Strength(in.Text)), nil
 	})
+}
+
+// retire makes way for a later build, unless that would cut off a sign-in.
+func (s *Service) retire(ctx context.Context, successor version.Stamp) (rpc.Retirement, error) {
+	if !version.Own().Before(successor) || len(s.Queue.Pending()) > 0 {
+		return rpc.Retirement{}, nil
+	}
+	context.AfterFunc(ctx, func() { time.AfterFunc(100*time.Millisecond, s.Stop) }) // once the answer is out
+	return rpc.Retirement{Accepted: true, Args: os.Args[1:]}, nil
 }
 
 func (s *Service) status() control.Status {

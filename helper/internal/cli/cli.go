@@ -16,6 +16,7 @@ import (
 
 // Main runs the command line and gives its exit status.
 func Main() int {
+	cobra.MousetrapHelpText = "" // Windows starts it from Explorer at login, which cobra would refuse
 	err := harden.Process()
 	if err == nil {
 		err = Root().Execute()
@@ -63,7 +64,7 @@ func Root() *cobra.Command {
 		{"Signing in:", []*cobra.Command{pendingCommand(), approveCommand(), denyCommand(), logCommand(), openCommand()}},
 		{"Accounts:", []*cobra.Command{accountCommand(), keyCommand(), idpCommand(), generateCommand(), importCommand(), exportCommand()}},
 		{"The keychain:", []*cobra.Command{initCommand(), unlockCommand(), lockCommand(), passwdCommand(), keyringCommand(), backupCommand(), restoreCommand(), repairCommand()}},
-		{"The daemon:", []*cobra.Command{daemonCommand(), statusCommand(), stopCommand(), settingsCommand()}},
+		{"The daemon:", []*cobra.Command{daemonCommand(), statusCommand(), stopCommand(), settingsCommand(), serviceCommand(), doctorCommand(), stampCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, cmd := range group.commands {

@@ -17,6 +17,11 @@ func Find() (Dir, error) {
 		dir, err := filepath.Abs(dir)
 		return Dir(dir), err
 	}
+	return Usual()
+}
+
+// Usual gives the folder that is used without $TACIT_HOME.
+func Usual() (Dir, error) {
 	base, err := dataDir()
 	if err != nil {
 		return "", fmt.Errorf("cannot tell where to keep Tacit's files (%w); set TACIT_HOME to a folder", err)
@@ -40,7 +45,7 @@ func dataDir() (string, error) {
 
 // Create makes the folder if it is missing.
 func (d Dir) Create() error {
-	if err := os.MkdirAll(string(d), 0o700); err != nil {
+	if err := makePrivate(string(d)); err != nil {
 		return fmt.Errorf("cannot make Tacit's folder (%w); check its permissions, or set TACIT_HOME", err)
 	}
 	return nil

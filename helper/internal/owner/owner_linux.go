@@ -3,7 +3,6 @@ package owner
 import (
 	"encoding/binary"
 	"net/netip"
-	"os"
 	"strconv"
 
 	"golang.org/x/sys/unix"
@@ -14,9 +13,6 @@ const (
 	established = 1
 	listening   = 10
 )
-
-// Self is the user that this process runs as.
-func Self() User { return User(strconv.Itoa(os.Geteuid())) }
 
 // OfClient gives the owner of the socket at client that is connected to server.
 // Only an established socket counts: the kernel shows a closed one as root's.

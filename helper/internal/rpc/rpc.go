@@ -10,6 +10,8 @@ const (
 	Status           = "/v1/status"
 	Watch            = "/v1/watch"
 	Stop             = "/v1/stop"
+	Stamp            = "/v1/stamp"
+	Retire           = "/v1/retire"
 	Touch            = "/v1/touch"
 	Create           = "/v1/keychain/create"
 	Unlock           = "/v1/keychain/unlock"
@@ -48,6 +50,14 @@ type None struct{}
 type Failure struct {
 	Code    string `json:"code"`
 	Message string `json:"message"`
+}
+
+// Retirement is the result of Retire, whose body is the successor's stamp.
+// Every later release must be able to make both calls of an earlier one.
+type Retirement struct {
+	Accepted bool `json:"accepted"`
+	// Args are those to start the successor with.
+	Args []string `json:"args"`
 }
 
 // Watcher is the body of Watch.

@@ -31,7 +31,8 @@ func Start(dir home.Dir, output *os.File, name string, args ...string) (<-chan e
 	if err != nil {
 		return nil, err
 	}
-	cmd := exec.Command(path, args...)
+	command := outsideSandbox(dir, append([]string{path}, args...))
+	cmd := exec.Command(command[0], command[1:]...)
 	cmd.Dir, cmd.Env = string(dir), append(os.Environ(), "TACIT_HOME="+string(dir))
 	cmd.Stdout, cmd.Stderr, cmd.SysProcAttr = output, output, detached()
 	if err := cmd.Start(); err != nil {

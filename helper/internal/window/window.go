@@ -53,14 +53,15 @@ func (k *Keeper) Available() bool {
 	k.mu.Lock()
 	attached, failed := k.attached, k.failed
 	k.mu.Unlock()
-	if attached || failed || !hasDisplay() {
+	if attached || failed || !HasDisplay() {
 		return attached
 	}
 	_, err := spawn.Find(program)
 	return err == nil
 }
 
-func hasDisplay() bool {
+// HasDisplay reports whether this process runs on a desktop.
+func HasDisplay() bool {
 	return runtime.GOOS == "windows" || runtime.GOOS == "darwin" || os.Getenv("DISPLAY") != "" || os.Getenv("WAYLAND_DISPLAY") != ""
 }
 
