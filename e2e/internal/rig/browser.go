@@ -22,7 +22,12 @@ var stopChromium = func() {}
 func chromiumPath() string { return cmp.Or(os.Getenv("TACIT_CHROMIUM"), "chromium") }
 
 // chromium is one process for all tests, as starting one costs more than most tests do.
-var chromium = sync.OnceValues(func() (context.Context, error) {
+var chromium = sync.OnceValues(func() (ctx context.Context, err error) {
+	ctx, stopChromium, err = startChromium()
+	return ctx, err
+})
+
+func startChromium(more ...chromedp.ExecAllocatorOption) (ctx context.Context, stop func(), err error) {
 	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]),
 		chromedp.ExecPath(chromiumPath()), chromedp.UserDataDir(filepath.Join(scratch, "chromium")),
 		chromedp.StartTimeout(Patience), chromedp.WindowSize(1100, 900), chromedp.DisableGPU,
@@ -36,14 +41,22 @@ var chromium = sync.OnceValues(func() (context.Context, error) {
 		chromedp.Flag("in-process-gpu", true), chromedp.Flag("disable-software-rasterizer", true),
 		// Chromium will not start as root with its sandbox.
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0))
-	allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), options...)
-	ctx, stop := chromedp.NewContext(allocator)
-	stopChromium = func() {
-		stop()
+	allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), append(options, more...)...)
+	ctx, stopBrowser := chromedp.NewContext(allocator)
+	return ctx, func() {
+		stopBrowser()
 		stopAllocator()
-	}
-	return ctx, chromedp.Do(ctx)
-})
+	}, chromedp.Do(ctx)
+}
+
+// NewBrowserFrom is NewBrowser in a process of its own, started by program, with its profile in dir.
+func NewBrowserFrom(t testing.TB, program, dir string) *Tab {
+	t.Helper()
+	root, stop, err := startChromium(chromedp.ExecPath(program), chromedp.UserDataDir(dir))
+	t.Cleanup(stop)
+	Check(t, err)
+	return newTab(t, root)
+}
 
 // NewBrowser opens the first tab of a browser that shares no cookies with any other.
 func NewBrowser(t testing.TB) *Tab {

@@ -62,9 +62,17 @@ var binDir = sync.OnceValues(func() (string, error) {
 	return scratch, nil
 })
 
+var chosenPrograms sync.Map
+
+// UsePrograms makes one test take its programs from dir.
+func UsePrograms(t testing.TB, dir string) { chosenPrograms.Store(t, dir) }
+
 // Program gives the path of tacit, tacit-idp or tacit-sp.
 func Program(t testing.TB, name string) string {
 	t.Helper()
+	if dir, ok := chosenPrograms.Load(t); ok {
+		return filepath.Join(dir.(string), name)
+	}
 	dir, err := binDir()
 	Check(t, err)
 	return filepath.Join(dir, name)

@@ -46,6 +46,11 @@ func Listen(dir home.Dir) (net.Listener, error) {
 	if err != nil {
 		return nil, errors.Join(err, windows.CloseHandle(lock))
 	}
+	// winio holds the name with an instance that it never serves. Windows lets no
+	// client connect to that one; Wine lets one, which had better be this.
+	if idle, err := os.OpenFile(path(dir), os.O_RDWR, 0); err == nil {
+		idle.Close()
+	}
 	return &listener{inner, os.NewFile(uintptr(lock), "daemon.lock")}, nil
 }
 
