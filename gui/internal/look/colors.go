@@ -70,7 +70,7 @@ func derive(base map[Color]uint32) palette {
 		theme.ColorNameForegroundOnPrimary: OnAccent, theme.ColorNameError: Danger, theme.ColorNameForegroundOnError: OnAccent,
 		theme.ColorNameButton: Wash(Muted), theme.ColorNameDisabledButton: Inset, theme.ColorNameDisabled: Edge,
 		theme.ColorNameInputBackground: Card, theme.ColorNameInputBorder: Edge, theme.ColorNamePlaceHolder: Edge,
-		theme.ColorNameMenuBackground: Card, theme.ColorNameOverlayBackground: Card, theme.ColorNameHeaderBackground: Inset,
+		theme.ColorNameMenuBackground: Wash(Muted), theme.ColorNameOverlayBackground: Card, theme.ColorNameHeaderBackground: Inset,
 		theme.ColorNameSeparator: Line, theme.ColorNameHyperlink: Accent, theme.ColorNameScrollBar: Rim(Muted),
 	} {
 		p[name] = p[ours]
