@@ -1,6 +1,7 @@
 package shell_test
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -53,12 +54,15 @@ type app struct {
 }
 
 // newDesktop starts a daemon that cannot reach the real desktop's buses or display.
-func newDesktop(t *testing.T) *app {
+func newDesktop(t *testing.T) *app { return newDesktopOn(t, "") }
+
+// newDesktopOn is newDesktop with the session bus at an address, unless that is empty.
+func newDesktopOn(t *testing.T, bus string) *app {
 	a := &app{t: t, home: t.TempDir(), data: t.TempDir()}
 	noBus := "unix:path=" + filepath.Join(a.home, "no-bus")
 	for name, value := range map[string]string{
 		"HOME": a.home, "TACIT_HOME": a.data, "PATH": programs, "DISPLAY": "", "WAYLAND_DISPLAY": "",
-		"DBUS_SESSION_BUS_ADDRESS": noBus, "DBUS_SYSTEM_BUS_ADDRESS": noBus,
+		"DBUS_SESSION_BUS_ADDRESS": cmp.Or(bus, noBus), "DBUS_SYSTEM_BUS_ADDRESS": noBus,
 	} {
 		t.Setenv(name, value)
 	}
