@@ -37,6 +37,7 @@ func addClientFlags(cmd *cobra.Command, o *services.ClientOptions) *cobra.Comman
 	f.StringArrayVar(&o.RedirectURIs, "redirect-uri", nil, "the exact `URL` to which users return after signing in; repeat it for several")
 	f.StringArrayVar(&o.LogoutURIs, "logout-uri", nil, "an exact `URL` to which users may return after signing out; repeat it for several")
 	f.StringSliceVar(&o.Scopes, "scopes", []string{"profile", "email"}, "the `list` of what it may ask for, from profile, email and groups; or none")
+	requireFactorsFlag(f, &o.RequireFactors)
 	return cmd
 }
 
@@ -74,7 +75,7 @@ func (a *app) clientEdit() *cobra.Command {
 	var options services.ClientOptions
 	return addClientFlags(a.command("edit ID", "Change a client; each flag replaces what it had", cobra.ExactArgs(1), func(c call) error {
 		given, chosen := c.cmd.Flags().Changed, tidyClientOptions(options)
-		if !slices.ContainsFunc([]string{"name", "redirect-uri", "logout-uri", "scopes"}, given) {
+		if !slices.ContainsFunc([]string{"name", "redirect-uri", "logout-uri", "scopes", "require-factors"}, given) {
 			return usageError(c.cmd, errors.New("no flag says what to change"))
 		}
 		err := serviceAdmin(c).EditClient(c.ctx, c.args[0], func(o *services.ClientOptions) {
@@ -86,6 +87,9 @@ func (a *app) clientEdit() *cobra.Command {
 			}
 			if given("logout-uri") {
 				o.LogoutURIs = chosen.LogoutURIs
+			}
+			if given("require-factors") {
+				o.RequireFactors = chosen.RequireFactors
 			}
 			if given("scopes") {
 				o.Scopes = chosen.Scopes
@@ -99,12 +103,13 @@ func (a *app) clientEdit() *cobra.Command {
 }
 
 type clientRow struct {
-	ID           string   `json:"client_id"`
-	Name         string   `json:"name"`
-	Type         string   `json:"type"`
-	Scopes       []string `json:"scopes"`
-	RedirectURIs []string `json:"redirect_uris"`
-	LogoutURIs   []string `json:"logout_uris"`
+	ID             string   `json:"client_id"`
+	Name           string   `json:"name"`
+	Type           string   `json:"type"`
+	Scopes         []string `json:"scopes"`
+	RedirectURIs   []string `json:"redirect_uris"`
+	LogoutURIs     []string `json:"logout_uris"`
+	RequireFactors bool     `json:"require_factors"`
 }
 
 func (r clientRow) cells() []string {
@@ -119,7 +124,7 @@ func listClients(c call) error {
 				kind = "public"
 			}
 			return add(clientRow{client.ID, client.Title(), kind,
-				append([]string{}, client.Scopes...), client.RedirectURIs, append([]string{}, client.LogoutURIs...)})
+				append([]string{}, client.Scopes...), client.RedirectURIs, append([]string{}, client.LogoutURIs...), client.RequireFactors})
 		})
 	})
 }

@@ -22,6 +22,10 @@ func factorFlags(f *pflag.FlagSet, config *server.Config) {
 	f.IntVar(&config.SMS.DailyLimit, "sms-daily-limit", config.SMS.DailyLimit, "the most text messages a day for sign-ins, and again for new numbers")
 }
 
+func requireFactorsFlag(f *pflag.FlagSet, into *bool) {
+	f.BoolVar(into, "require-factors", false, "let in only users who pass a further factor, after a device key too")
+}
+
 func factorAdmin(c call) factors.Admin {
 	return factors.Admin{Store: c.Store, Origin: c.Origin, Actor: actor()}
 }

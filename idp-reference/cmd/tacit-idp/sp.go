@@ -42,7 +42,7 @@ func (o *optionFlags) addTo(cmd *cobra.Command) *cobra.Command {
 	f.StringSliceVar(&o.attributes, "attributes", nil,
 		"the `list` of what the service is told, from username, email, display-name and groups, each as FIELD or FIELD=NAME; or none (default: all but groups)")
 	f.BoolVar(&o.encrypt, "encrypt", true, "encrypt assertions if the service has a key")
-	f.BoolVar(&o.requireFactors, "require-factors", false, "let in only users who pass a further factor, after a device key too")
+	requireFactorsFlag(f, &o.requireFactors)
 	return cmd
 }
 

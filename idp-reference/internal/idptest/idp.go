@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -26,7 +27,8 @@ const Password = "correct horse battery staple"
 type Options struct {
 	Proof     protocol.Proof
 	Database  string
-	Replicas  int // they take requests in turn
+	ByName    bool // serve as localhost, since passkeys do not work for an IP address
+	Replicas  int  // they take requests in turn
 	Configure func(*server.Config)
 }
 
@@ -60,7 +62,11 @@ func Start(t testing.TB, o Options) *IdP {
 	front := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		idp.Replicas[int(turn.Add(1))%len(idp.Replicas)].ServeHTTP(w, r)
 	}))
-	Must(t, instance.Init(t.Context(), idp.Location, "http://"+front.Listener.Addr().String(), o.Proof, "test"))
+	host := front.Listener.Addr().String()
+	if o.ByName {
+		host = strings.Replace(host, "127.0.0.1", "localhost", 1)
+	}
+	Must(t, instance.Init(t.Context(), idp.Location, "http://"+host, o.Proof, "test"))
 	idp.Instance = idp.open()
 	exchange, err := idp.Protocol(protocol.Config{})
 	Must(t, err)

@@ -84,6 +84,9 @@ func (a *answer) Refuse(w http.ResponseWriter, r *http.Request, why signin.Refus
 	if why == signin.NotPassive || why == otherSubject {
 		refusal = oidc.ErrLoginRequired()
 	}
+	if why == signin.NoFactors {
+		refusal = &oidc.Error{ErrorType: "unmet_authentication_requirements"}
+	}
 	a.sendError(w, r, refusal.WithDescription("%s", why))
 }
 

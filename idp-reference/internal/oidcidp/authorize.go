@@ -130,7 +130,7 @@ func (a *answer) read(r *http.Request) (ask signin.Request, err error) {
 	}
 	ask = signin.Request{
 		Frontend: frontendName, Service: protocol.Service{ID: a.client.ServiceID(), Name: a.client.Title()},
-		Passive: slices.Contains(in.Prompt, oidc.PromptNone),
+		Passive: slices.Contains(in.Prompt, oidc.PromptNone), Factors: a.client.demand(in.ACRValues),
 	}
 	if ask.Fresh, err = a.needsFresh(r, &in); err != nil {
 		return ask, err

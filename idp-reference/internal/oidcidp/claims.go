@@ -6,23 +6,7 @@ import (
 	"github.com/zitadel/oidc/v3/pkg/oidc"
 
 	"tacit/idp-reference/internal/store"
-	"tacit/protocol"
 )
-
-// oneFactor is the acr of a sign-in by the helper alone.
-const oneFactor = "urn:tacit:acr:one-factor"
-
-// assurance says how the user signed in. The amr values are those of RFC 8176,
-// which has none for an invitation.
-func assurance(s store.Session) (acr string, amr []string) {
-	switch s.Method {
-	case string(protocol.Opaque), string(protocol.Rounds):
-		amr = []string{"pwd"}
-	case string(protocol.ByKey):
-		amr = []string{"swk"}
-	}
-	return oneFactor, amr
-}
 
 func (p *Provider) subject(clientID string, u store.User) string {
 	return p.idp.Keys.Pairwise("oidc subject", clientID, u.ID)

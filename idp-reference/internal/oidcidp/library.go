@@ -51,7 +51,7 @@ func (b backend) Discovery(context.Context, *op.Request[struct{}]) (*op.Response
 		ResponseTypesSupported: []string{string(oidc.ResponseTypeCode)},
 		ResponseModesSupported: []string{string(oidc.ResponseModeQuery), string(oidc.ResponseModeFormPost)},
 		GrantTypesSupported:    client{}.GrantTypes(),
-		ACRValuesSupported:     []string{oneFactor},
+		ACRValuesSupported:     []string{oneFactor, multiFactor},
 		SubjectTypesSupported:  []string{"pairwise"},
 		ClaimsSupported: []string{
 			"iss", "sub", "aud", "exp", "iat", "auth_time", "nonce", "acr", "amr", "azp", "sid", "at_hash",

@@ -36,10 +36,11 @@ type Client struct {
 
 // ClientOptions are the administrator's choices for a client.
 type ClientOptions struct {
-	Name         string   `json:"name,omitempty"`
-	RedirectURIs []string `json:"redirect_uris"`
-	LogoutURIs   []string `json:"logout_uris,omitempty"` // where it may send users after signing them out
-	Scopes       []string `json:"scopes,omitempty"`
+	Name           string   `json:"name,omitempty"`
+	RedirectURIs   []string `json:"redirect_uris"`
+	LogoutURIs     []string `json:"logout_uris,omitempty"` // where it may send users after signing them out
+	Scopes         []string `json:"scopes,omitempty"`
+	RequireFactors bool     `json:"require_factors,omitempty"`
 }
 
 // Title is the name that users see.
