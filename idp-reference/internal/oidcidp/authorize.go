@@ -82,9 +82,9 @@ func addressFault(r *http.Request, c client, known bool) string {
 	case err != nil:
 		return "In the request, " + describe(err) + "."
 	case !known:
-		return fmt.Sprintf("The client %.100q is not registered. Add it with `tacit-idp client add`.", r.Form.Get("client_id"))
+		return fmt.Sprintf("The client %.100q is not registered. Add it with “tacit-idp client add”.", r.Form.Get("client_id"))
 	case !slices.Contains(c.RedirectURIs(), uri):
-		return fmt.Sprintf("The redirect URI %.300q is not registered for the client %q. It must match exactly; see `tacit-idp client list`.", uri, c.ID)
+		return fmt.Sprintf("The redirect URI %.300q is not registered for the client %q. It must match exactly; see “tacit-idp client list”.", uri, c.ID)
 	case len(r.Form.Get("state")) > maxState:
 		return fmt.Sprintf("The request's state is longer than %d bytes.", maxState)
 	}

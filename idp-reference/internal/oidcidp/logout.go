@@ -113,7 +113,7 @@ func (p *Provider) checkLogout(r *http.Request, l *logout) (fault string, err er
 	case err != nil && !errors.Is(err, store.ErrNotFound):
 		return "", err
 	case !slices.Contains(c.PostLogoutRedirectURIs(), l.URI):
-		return fmt.Sprintf("The post_logout_redirect_uri %.300q is not registered for the client %.100q. Add it with `tacit-idp client edit --logout-uri`.", l.URI, l.ClientID), nil
+		return fmt.Sprintf("The post_logout_redirect_uri %.300q is not registered for the client %.100q. Add it with “tacit-idp client edit --logout-uri”.", l.URI, l.ClientID), nil
 	case len(l.returnURL()) > maxReturnURL:
 		return fmt.Sprintf("The post_logout_redirect_uri with its state is longer than %d bytes.", maxReturnURL), nil
 	}
