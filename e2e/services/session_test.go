@@ -2,6 +2,7 @@ package services
 
 import (
 	"net/url"
+	"strings"
 	"testing"
 
 	"tacit/e2e/internal/rig"
@@ -39,4 +40,11 @@ func TestOneSignInServesSAMLAndOIDC(t *testing.T) {
 	s.IdP.Run("", "user", "disable", "alice")
 	app.wantEnded(token)
 	tab.Open(app.signInURL()).Wait("Use another account")
+
+	s.WantNowhere(rig.Password)
+	for _, unwanted := range []string{app.ClientSecret, token.AccessToken, token.RefreshToken, "registered route", "request error"} {
+		if strings.Contains(s.IdP.Log(), unwanted) {
+			t.Errorf("the IdP's log has %q", unwanted)
+		}
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"tacit/idp-reference/internal/instance"
+	"tacit/idp-reference/internal/oidcidp"
 	"tacit/idp-reference/internal/server"
 	"tacit/protocol"
 )
@@ -42,9 +43,9 @@ func (a *app) serveCommand() *cobra.Command {
 		options := &slog.HandlerOptions{Level: logLevel}
 		switch logFormat {
 		case "text":
-			slog.SetDefault(slog.New(slog.NewTextHandler(c.cmd.ErrOrStderr(), options)))
+			slog.SetDefault(slog.New(oidcidp.Quiet(slog.NewTextHandler(c.cmd.ErrOrStderr(), options))))
 		case "json":
-			slog.SetDefault(slog.New(slog.NewJSONHandler(c.cmd.ErrOrStderr(), options)))
+			slog.SetDefault(slog.New(oidcidp.Quiet(slog.NewJSONHandler(c.cmd.ErrOrStderr(), options))))
 		default:
 			return errors.New("--log-format must be text or json")
 		}

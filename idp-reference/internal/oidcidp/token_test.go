@@ -19,6 +19,9 @@ func TestCodeIsBoundToItsRequest(t *testing.T) {
 	f := start(t, idptest.Options{})
 	b, in := f.signIn()
 	code, ctx := f.code(b), t.Context()
+	if stored, err := f.Store.Token(ctx, code); err != nil || time.Until(stored.Expires) > 2*time.Minute {
+		t.Errorf("the code lasts until %v, %v", stored.Expires, err)
+	}
 	with := func(edit func(*idptest.Client)) string {
 		c := *f.app
 		edit(&c)
