@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -15,14 +16,22 @@ func (r eventRow) cells() []string {
 	return []string{stamp(r.Time), r.Action, r.Outcome, r.User, r.Service, r.Method, r.Address, r.Actor, r.Detail}
 }
 
+func (r eventRow) record() (headings, values []string) {
+	return strings.Fields("time action outcome user service method address actor detail user_id"), append(r.cells(), r.UserID)
+}
+
 func (a *app) auditCommand() *cobra.Command {
 	var filter store.EventFilter
-	cmd := a.command("audit", "Show the log of sign-ins and administration, oldest first", cobra.NoArgs, func(c call) error {
+	var issued issuedFlags
+	cmd := a.command("audit", "Show the log of sign-ins and administration, or the certificates issued, oldest first", cobra.NoArgs, func(c call) error {
+		if issued.given(c.cmd) {
+			return issued.list(c, filter)
+		}
 		if err := filterByUser(c, &filter); err != nil {
 			return err
 		}
 		const headings = "TIME\tACTION\tOUTCOME\tUSER\tSERVICE\tMETHOD\tADDRESS\tBY\tDETAIL"
-		return list(c.cmd, headings, "No events match.", func(add func(row) error) error {
+		return export(c.cmd, eventRow{}, headings, "No events match.", func(add func(row) error) error {
 			return c.Store.EachEvent(c.ctx, filter, func(e store.Event) error { return add(eventRow(e)) })
 		})
 	})
@@ -33,7 +42,8 @@ func (a *app) auditCommand() *cobra.Command {
 	f.Var((*moment)(&filter.Since), "since", "only events from this date, time or age on, such as 2030-01-31 or 24h")
 	f.Var((*moment)(&filter.Until), "until", "only events before this date, time or age")
 	f.IntVar(&filter.Last, "last", 0, "only the newest `N` events")
-	return withJSON(cmd)
+	issued.addTo(cmd)
+	return withCSV(withJSON(cmd))
 }
 
 // filterByUser looks for a present user by id, and for a removed one by name.

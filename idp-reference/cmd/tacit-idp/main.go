@@ -45,7 +45,7 @@ func newRoot() *cobra.Command {
 		a.initCommand(), a.serveCommand(), a.userCommand(), a.groupCommand(), a.deviceCommand(), a.spCommand(),
 		a.clientCommand(), a.roleCommand(),
 		a.factorCommand(), a.upstreamCommand(),
-		a.keysCommand(), a.auditCommand(), a.backupCommand(), a.restoreCommand())
+		a.credentialCommand(), a.keysCommand(), a.auditCommand(), a.backupCommand(), a.restoreCommand())
 	root.Long = root.Short + `.
 
 Start with "init", add users and services, then "serve". All other commands work while it serves.

@@ -52,28 +52,30 @@ func readPassword(cmd *cobra.Command, fromStdin bool) (string, error) {
 	if !hasTerminal() {
 		return "", errors.New("there is no terminal to ask for the password; pass --password-stdin, or use `tacit-idp user invite`")
 	}
+	password, err := readHidden(cmd, "Password: ")
+	if err != nil {
+		return "", err
+	}
+	again, err := readHidden(cmd, "The same again: ")
+	if err == nil && again != password {
+		return "", errors.New("the two passwords differ; nothing was changed")
+	}
+	return password, err
+}
+
+func readHidden(cmd *cobra.Command, prompt string) (string, error) {
 	fd := int(os.Stdin.Fd())
 	state, err := term.GetState(fd)
 	if err != nil {
 		return "", err
 	}
 	defer term.Restore(fd, state) //nolint:errcheck // turns echo back on after Ctrl-C; there is no other remedy
-	var typed [2]string
-	for i, prompt := range []string{"Password: ", "The same again: "} {
-		fmt.Fprint(cmd.ErrOrStderr(), prompt)
-		typed[i], err = await(cmd.Context(), func() (string, error) {
-			password, err := term.ReadPassword(fd)
-			return string(password), err
-		})
-		fmt.Fprintln(cmd.ErrOrStderr())
-		if err != nil {
-			return "", err
-		}
-	}
-	if typed[0] != typed[1] {
-		return "", errors.New("the two passwords differ; nothing was changed")
-	}
-	return typed[0], nil
+	fmt.Fprint(cmd.ErrOrStderr(), prompt)
+	defer fmt.Fprintln(cmd.ErrOrStderr())
+	return await(cmd.Context(), func() (string, error) {
+		secret, err := term.ReadPassword(fd)
+		return string(secret), err
+	})
 }
 
 // confirm asks a person at a terminal. Scripts are not asked.

@@ -17,6 +17,7 @@ import (
 	"tacit/idp-reference/internal/account"
 	"tacit/idp-reference/internal/audit"
 	"tacit/idp-reference/internal/console"
+	"tacit/idp-reference/internal/credentials"
 	"tacit/idp-reference/internal/factors"
 	"tacit/idp-reference/internal/gate"
 	"tacit/idp-reference/internal/instance"
@@ -94,8 +95,10 @@ func New(idp *instance.Instance, config Config) (*Server, error) {
 		return nil, err
 	}
 	s.audit = audit.New(idp.Store, s.metrics.registry)
+	issuer := &credentials.Issuer{Store: idp.Store, Audit: s.audit}
 	exchange, err := idp.Protocol(protocol.Config{
 		KeyLifetime: config.KeyLifetime, MinRounds: config.MinRounds, MaxRounds: config.MaxRounds, Observe: s.audit.Observe,
+		Answer: issuer.Answer,
 	})
 	if err != nil {
 		return nil, err
@@ -131,6 +134,9 @@ func New(idp *instance.Instance, config Config) (*Server, error) {
 	}
 	steps.Routes(r)
 	byMail.Routes(r)
+	issuer.Core = core
+	issuer.Routes(r)
+	credentials.Mount(admin, idp.Store)
 	web.Routes(r)
 	s.routes(r, byMail.Links())
 	s.Handler = web.BehindProxies(config.TrustedProxies, web.Guard(idp.Origin, r))
