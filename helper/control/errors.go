@@ -28,6 +28,8 @@ var (
 	ErrNotFound = &Error{"not-found", "it is no longer there"}
 	// ErrStale means that the prompt has moved on since it was shown.
 	ErrStale = &Error{"stale", "this sign-in has changed; look at it again"}
+	// ErrSignIn means that an IdP wants a sign-in in the browser before it issues credentials.
+	ErrSignIn = &Error{"sign-in", "a sign-in is needed first"}
 	// ErrAppRunning means that another app is attached. It has been asked to show itself.
 	ErrAppRunning = &Error{"app-running", "the Tacit app is already open"}
 )

@@ -13,6 +13,7 @@ import (
 	"tacit/helper/internal/accounts"
 	"tacit/helper/internal/keychain"
 	"tacit/helper/internal/notify"
+	"tacit/helper/internal/projects"
 	"tacit/helper/internal/rpc"
 	"tacit/helper/internal/settings"
 	"tacit/helper/internal/signin"
@@ -25,6 +26,7 @@ type Service struct {
 	Keychains *keychain.Manager
 	Book      accounts.Book
 	Queue     *signin.Queue
+	Projects  projects.Desk
 	Settings  *settings.File
 	Window    *window.Keeper
 	Changed   *notify.Signal
@@ -49,6 +51,8 @@ func (s *Service) Handler() http.Handler {
 	s.routeAccounts(active)
 	s.routeTransfer(active)
 	s.routePrompts(active)
+	call(r, rpc.Projects, s.Projects.Projects)
+	call(active, rpc.Issue, s.Projects.Issue)
 	return http.MaxBytesHandler(r, rpc.MaxBody)
 }
 

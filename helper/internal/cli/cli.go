@@ -61,7 +61,7 @@ func Root() *cobra.Command {
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Signing in:", []*cobra.Command{pendingCommand(), approveCommand(), denyCommand(), logCommand(), openCommand()}},
+		{"Signing in:", []*cobra.Command{pendingCommand(), approveCommand(), denyCommand(), logCommand(), credentialCommand(), openCommand()}},
 		{"Accounts:", []*cobra.Command{accountCommand(), keyCommand(), idpCommand(), generateCommand(), importCommand(), exportCommand()}},
 		{"The keychain:", []*cobra.Command{initCommand(), unlockCommand(), lockCommand(), passwdCommand(), keyringCommand(), backupCommand(), restoreCommand(), repairCommand()}},
 		{"The daemon:", []*cobra.Command{daemonCommand(), statusCommand(), stopCommand(), settingsCommand(), serviceCommand(), doctorCommand(), stampCommand()}},

@@ -20,6 +20,7 @@ import (
 	"tacit/helper/internal/lockwatch"
 	"tacit/helper/internal/loopback"
 	"tacit/helper/internal/notify"
+	"tacit/helper/internal/projects"
 	"tacit/helper/internal/settings"
 	"tacit/helper/internal/signin"
 	"tacit/helper/internal/socket"
@@ -73,6 +74,7 @@ func Run(ctx context.Context, options Options) error {
 	d := &daemon{browsers: site.Server(), changed: changed}
 	service := &api.Service{
 		Keychains: keychains, Book: accounts.Book{Keychains: keychains, Clients: clients}, Queue: queue,
+		Projects: projects.Desk{Keychains: keychains, Clients: clients, Changed: changed},
 		Settings: userSettings, Window: keeper, Changed: changed, URL: d.url, Stop: stop,
 	}
 	clientsServer := &http.Server{Handler: service.Handler(), ReadHeaderTimeout: 10 * time.Second}
