@@ -34,6 +34,8 @@ type Window struct {
 	answering *control.Prompt
 	// failed is a prompt that has ended badly, until the user has read why.
 	failed *control.Prompt
+	// over is the ID of the prompt that an answer ended last, which the list may still hold for a moment.
+	over string
 
 	open bool
 	// view is nil while the window is hidden or shows a recovery code.
@@ -55,6 +57,7 @@ func (w *Window) Open() bool { return w.open }
 
 // Update takes the waiting prompts, oldest first.
 func (w *Window) Update(prompts []control.Prompt) {
+	prompts = slices.DeleteFunc(slices.Clone(prompts), func(p control.Prompt) bool { return p.ID == w.over })
 	if slices.ContainsFunc(prompts, func(p control.Prompt) bool { return find(w.prompts, p.ID) < 0 }) {
 		w.failed = nil // the user has moved on to another sign-in
 	}
@@ -198,7 +201,10 @@ func (w *Window) answer(v *view, a control.Answer) {
 			if err == nil && next.Step == control.StepFailed {
 				w.failed = &next
 			}
-			w.render()
+			if err == nil && next.Step.Final() {
+				w.over = next.ID
+			}
+			w.Update(w.prompts)
 			if err != nil && !v.Ended() {
 				keychain.Refused(v.Form, "", err)
 			}
