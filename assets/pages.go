@@ -20,6 +20,7 @@ var layout string
 // A Set is a program's pages, each inside the shared layout.
 type Set struct {
 	pages map[string]*template.Template
+	calls string // further sources for connect-src
 }
 
 // Pages parses the templates in fsys that match pattern. It panics on an
@@ -71,7 +72,7 @@ func (s *Set) Render(w http.ResponseWriter, status int, name string, data any, f
 	}
 	h := w.Header()
 	h.Set("Content-Type", "text/html; charset=utf-8")
-	h.Set("Content-Security-Policy", policy(formTargets))
+	h.Set("Content-Security-Policy", s.policy(formTargets))
 	h.Set("Cache-Control", "no-store")
 	h.Set("X-Content-Type-Options", "nosniff")
 	h.Set("X-Frame-Options", "DENY")
@@ -81,6 +82,9 @@ func (s *Set) Render(w http.ResponseWriter, status int, name string, data any, f
 	_, _ = body.WriteTo(w) // A browser that has gone cannot be told.
 }
 
+// Calling returns the same pages, whose scripts may also call the origin of target.
+func (s *Set) Calling(target string) *Set { return &Set{s.pages, source(target)} }
+
 // AnyFormTarget, given to Render, lets a page's forms go anywhere. A page that
 // posts a SAML message needs it: Chrome applies form-action to the redirects
 // after the POST too, and where those lead is the receiver's choice.
@@ -88,24 +92,28 @@ const AnyFormTarget = "*"
 
 var plainOrigin = regexp.MustCompile(`^https?://[A-Za-z0-9.-]+(:[0-9]+)?$`)
 
-func policy(formTargets []string) string {
-	p := "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; " +
-		"base-uri 'none'; frame-ancestors 'none'; form-action 'self'"
+func (s *Set) policy(formTargets []string) string {
+	p := "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'" + s.calls +
+		"; base-uri 'none'; frame-ancestors 'none'; form-action 'self'"
 	for _, target := range formTargets {
-		if target == AnyFormTarget {
-			p += " *"
-			continue
-		}
-		u, err := url.Parse(target)
-		if err != nil {
-			continue
-		}
-		if origin := u.Scheme + "://" + u.Host; plainOrigin.MatchString(origin) {
-			p += " " + origin
-		} else if u.Scheme == "http" || u.Scheme == "https" {
-			// A policy cannot name an IPv6 address or a host with an underscore.
-			p += " " + u.Scheme + ":"
-		}
+		p += source(target)
 	}
 	return p
+}
+
+// source is what a policy needs added in order to allow target, space included.
+func source(target string) string {
+	u, err := url.Parse(target)
+	switch {
+	case target == AnyFormTarget:
+		return " *"
+	case err != nil:
+		return ""
+	case plainOrigin.MatchString(u.Scheme + "://" + u.Host):
+		return " " + u.Scheme + "://" + u.Host
+	case u.Scheme == "http" || u.Scheme == "https":
+		// A policy cannot name an IPv6 address or a host with an underscore.
+		return " " + u.Scheme + ":"
+	}
+	return ""
 }

@@ -1,13 +1,12 @@
 package main
 
 import (
-	"errors"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"tacit/idp-reference/internal/store"
-	"tacit/protocol"
+	"tacit/idp-reference/internal/users"
 )
 
 type eventRow store.Event
@@ -27,7 +26,7 @@ func (a *app) auditCommand() *cobra.Command {
 		if issued.given(c.cmd) {
 			return issued.list(c, filter)
 		}
-		if err := filterByUser(c, &filter); err != nil {
+		if err := users.FilterEvents(c.ctx, c.Store.Reader, &filter); err != nil {
 			return err
 		}
 		const headings = "TIME\tACTION\tOUTCOME\tUSER\tSERVICE\tMETHOD\tADDRESS\tBY\tDETAIL"
@@ -44,20 +43,4 @@ func (a *app) auditCommand() *cobra.Command {
 	f.IntVar(&filter.Last, "last", 0, "only the newest `N` events")
 	issued.addTo(cmd)
 	return withCSV(withJSON(cmd))
-}
-
-// filterByUser looks for a present user by id, and for a removed one by name.
-func filterByUser(c call, filter *store.EventFilter) (err error) {
-	if filter.User == "" {
-		return nil
-	}
-	if filter.User, err = protocol.NormalizeName(filter.User); err != nil {
-		return err
-	}
-	u, err := c.Store.UserByName(c.ctx, filter.User)
-	if errors.Is(err, store.ErrNotFound) {
-		return nil
-	}
-	filter.User, filter.UserID = "", u.ID
-	return err
 }

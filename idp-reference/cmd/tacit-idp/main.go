@@ -43,7 +43,7 @@ func newRoot() *cobra.Command {
 	a := &app{}
 	root := group("tacit-idp", "An identity provider that never sees its users' passwords",
 		a.initCommand(), a.serveCommand(), a.userCommand(), a.groupCommand(), a.deviceCommand(), a.spCommand(),
-		a.clientCommand(), a.roleCommand(),
+		a.clientCommand(), a.roleCommand(), a.brokerCommand(), a.ssofiCommand(),
 		a.factorCommand(), a.upstreamCommand(),
 		a.credentialCommand(), a.keysCommand(), a.auditCommand(), a.backupCommand(), a.restoreCommand())
 	root.Long = root.Short + `.

@@ -69,6 +69,8 @@ func (a *app) serveCommand() *cobra.Command {
 	durationFlag(f, &config.SessionLifetime, "session-lifetime", "how long one sign-in serves all services")
 	durationFlag(f, &config.AuditRetention, "audit-retention", "how long audit events are kept; 0 is for ever")
 	f.BoolVar(&config.FixedNames, "fixed-names", false, "do not let users change their user name")
+	f.BoolVar(&config.BrokerApplications, "broker-applications", config.BrokerApplications, "let other identity providers apply at /brokers")
+	f.Var((*prefixes)(&config.BrokerNetworks), "broker-networks", "private or loopback addresses or networks at which brokers may apply too")
 	f.IntVar(&config.MinRounds, "min-rounds", config.MinRounds, "the fewest rounds of the rounds proof")
 	f.IntVar(&config.MaxRounds, "max-rounds", config.MaxRounds, "the most rounds of the rounds proof")
 	f.StringVar(&logFormat, "log-format", "text", "the log's `format`: text or json")

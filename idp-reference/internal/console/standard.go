@@ -1,9 +1,12 @@
 package console
 
 import (
+	"errors"
+	"fmt"
 	"strings"
 
 	"tacit/idp-reference/internal/instance"
+	"tacit/idp-reference/internal/store"
 	"tacit/protocol"
 )
 
@@ -15,15 +18,36 @@ type standard struct {
 	exchange *protocol.Server
 }
 
-// Standard adds the sections for users, services and the audit log.
+// Standard adds the sections for users, services, brokers and the audit log.
 func (c *Console) Standard(idp *instance.Instance, exchange *protocol.Server) {
 	s := standard{idp, exchange}
 	s.mountUsers(c.Section("Users", "users"))
+	s.mountServices(c.Section("Services", "services"))
+	s.mountBrokers(c.Section("Brokers", "brokers"))
+	c.Section("Audit log", "audit").Page("", s.showAudit)
 }
 
-// items splits a field in which the administrator lists several things.
-func items(field, separators string) (list []string) {
-	for item := range strings.FieldsFuncSeq(field, func(r rune) bool { return strings.ContainsRune(separators, r) }) {
+// surely runs an action that cannot be undone only if its box was ticked.
+func surely(act Action) Action {
+	return func(c *Call) (string, error) {
+		if c.Value("sure") == "" {
+			return "", errNotSure
+		}
+		return act(c)
+	}
+}
+
+// gone words the absence of what a page is about.
+func gone(what string, err error) error {
+	if errors.Is(err, store.ErrNotFound) {
+		return fmt.Errorf("that %s has been removed", what)
+	}
+	return err
+}
+
+// items splits a field that has commas between its parts.
+func items(field string) (list []string) {
+	for item := range strings.SplitSeq(field, ",") {
 		if item = strings.TrimSpace(item); item != "" {
 			list = append(list, item)
 		}

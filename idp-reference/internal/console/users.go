@@ -72,7 +72,7 @@ func (s standard) mountUsers(section *Section) {
 }
 
 func profile(c *Call, name string) users.Profile {
-	return users.Profile{Name: name, Email: c.Value("email"), DisplayName: c.Value("display_name"), Groups: items(c.Value("groups"), ",")}
+	return users.Profile{Name: name, Email: c.Value("email"), DisplayName: c.Value("display_name"), Groups: items(c.Value("groups"))}
 }
 
 func (s standard) invite(c *Call) (string, error) {
@@ -101,10 +101,7 @@ func (s standard) listUsers(c *Call) (View, error) {
 // user goes by id, as a name may pass to someone else while its page is open.
 func (s standard) user(c *Call) (store.User, error) {
 	u, err := s.Store.User(c.Context(), mux.Vars(c.Request)["id"])
-	if errors.Is(err, store.ErrNotFound) {
-		err = errors.New("that user has been removed")
-	}
-	return u, err
+	return u, gone("user", err)
 }
 
 func (s standard) showUser(c *Call) (View, error) {

@@ -16,6 +16,7 @@ import (
 
 	"tacit/idp-reference/internal/account"
 	"tacit/idp-reference/internal/audit"
+	"tacit/idp-reference/internal/brokers"
 	"tacit/idp-reference/internal/console"
 	"tacit/idp-reference/internal/credentials"
 	"tacit/idp-reference/internal/factors"
@@ -28,6 +29,7 @@ import (
 	"tacit/idp-reference/internal/signin"
 	"tacit/idp-reference/internal/signup"
 	"tacit/idp-reference/internal/sms"
+	"tacit/idp-reference/internal/ssofi"
 	"tacit/idp-reference/internal/users"
 	"tacit/idp-reference/internal/web"
 	"tacit/protocol"
@@ -46,6 +48,8 @@ type Config struct {
 	AuditRetention       time.Duration // zero keeps everything
 	MinRounds, MaxRounds int
 	TrustedProxies       []netip.Prefix
+	BrokerApplications   bool
+	BrokerNetworks       []netip.Prefix
 	FixedNames           bool
 	AlwaysAskFactors     bool
 	Mail                 mail.Config
@@ -66,8 +70,10 @@ func Defaults() Config {
 		AuditRetention:  365 * 24 * time.Hour,
 		MinRounds:       300,
 		MaxRounds:       1000,
-		SMS:             sms.Config{DailyLimit: 1000},
-		Signup:          signup.Config{Reset: true},
+
+		BrokerApplications: true,
+		SMS:                sms.Config{DailyLimit: 1000},
+		Signup:             signup.Config{Reset: true},
 	}
 }
 
@@ -125,6 +131,10 @@ func New(idp *instance.Instance, config Config) (*Server, error) {
 	account.New(account.Config{
 		Store: idp.Store, Core: core, Gate: guard, Mailer: s.mailer, SignOut: saml.SignOut, FixedNames: config.FixedNames,
 	}).Routes(r)
+	ssofi.New(idp, core).Routes(r)
+	if config.BrokerApplications {
+		brokers.NewDesk(idp, s.audit, config.BrokerNetworks).Routes(r)
+	}
 	admin := console.New(r, guard)
 	admin.Standard(idp, exchange)
 	oidcidp.New(idp, core, saml.SignOut).Routes(r)

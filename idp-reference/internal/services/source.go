@@ -20,11 +20,16 @@ const (
 	maxRedirects = 5
 )
 
+// IsURL reports whether Read would take source for a URL.
+func IsURL(source string) bool {
+	lower := strings.ToLower(source)
+	return strings.HasPrefix(lower, "https://") || strings.HasPrefix(lower, "http://")
+}
+
 // Read reads metadata from a file or a URL. Metadata that has expired is a
 // warning in a file, which the administrator vouches for, and a problem at a URL.
 func Read(ctx context.Context, source string) ([]spmeta.Service, []spmeta.Problem, error) {
-	lower := strings.ToLower(source)
-	remote := strings.HasPrefix(lower, "https://") || strings.HasPrefix(lower, "http://")
+	remote := IsURL(source)
 	var in io.ReadCloser
 	var err error
 	if remote {

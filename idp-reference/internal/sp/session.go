@@ -59,12 +59,7 @@ func userName(a *saml.Assertion) string {
 	return a.Subject.NameID.Value
 }
 
-func (s *Server) sessionToken(r *http.Request) string {
-	if c, err := r.Cookie(s.cookieName("session")); err == nil {
-		return c.Value
-	}
-	return ""
-}
+func (s *Server) sessionToken(r *http.Request) string { return s.cookie(r, "session") }
 
 func (s *Server) session(r *http.Request) (session, bool) {
 	found, ok := s.sessions.get(s.sessionToken(r))

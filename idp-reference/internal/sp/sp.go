@@ -48,6 +48,9 @@ type Server struct {
 	// tickets are verified assertions whose browser has yet to show its cookie.
 	tickets  *table[ticket]
 	sessions *table[session]
+	// claims and verified are the SSOFI page's sign-ins under way, and its sessions.
+	claims   *table[claim]
+	verified *table[ssofiUser]
 	router   http.Handler
 }
 
@@ -65,6 +68,8 @@ func New(cfg Config) (*Server, error) {
 		store:    store,
 		tickets:  newTable[ticket](time.Minute),
 		sessions: newTable[session](sessionLifetime),
+		claims:   newTable[claim](challengeLifetime),
+		verified: newTable[ssofiUser](sessionLifetime),
 	}
 	for _, address := range cfg.IdPs {
 		if p := newProvider(address, s.serviceProvider(), cfg.Client, cfg.Log); s.provider(p.ID) == nil {
@@ -79,10 +84,13 @@ func (s *Server) routes() http.Handler {
 	r := mux.NewRouter()
 	get := r.Methods(http.MethodGet, http.MethodHead).Subrouter()
 	get.PathPrefix("/assets/").Handler(assets.Handler())
-	get.HandleFunc("/upload.js", func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("Content-Type", "text/javascript; charset=utf-8")
-		http.ServeFileFS(w, r, pageFiles, "pages/upload.js")
-	})
+	for _, script := range []string{"/upload.js", "/ssofi.js"} {
+		get.HandleFunc(script, func(w http.ResponseWriter, r *http.Request) {
+			w.Header().Set("Content-Type", "text/javascript; charset=utf-8")
+			http.ServeFileFS(w, r, pageFiles, "pages"+script)
+		})
+	}
+	get.HandleFunc("/ssofi", s.ssofiPage)
 	get.HandleFunc("/healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	get.HandleFunc("/", s.home)
 	get.HandleFunc("/login", s.login)
@@ -102,6 +110,9 @@ func (s *Server) routes() http.Handler {
 	forms.Handle("/account/photo", s.signedIn(s.uploadPhoto))
 	forms.Handle("/account/photo/remove", s.signedIn(s.removePhoto))
 	forms.HandleFunc("/logout", s.signOut)
+	forms.Handle("/ssofi/challenge", s.withMessage(s.ssofiChallenge))
+	forms.Handle("/ssofi/login", s.withMessage(s.ssofiLogin))
+	forms.HandleFunc("/ssofi/logout", s.ssofiLogout)
 
 	r.NotFoundHandler = s.problemHandler(notFound)
 	r.MethodNotAllowedHandler = r.NotFoundHandler

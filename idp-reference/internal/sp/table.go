@@ -9,7 +9,7 @@ import (
 )
 
 // maxRows bounds a table; past it the oldest row goes. Only a verified
-// assertion adds a row, so strangers cannot push anyone out.
+// sign-in adds a session, so strangers cannot push anyone out.
 const maxRows = 100_000
 
 // A table keeps values in memory for a fixed time, each under a random token.

@@ -35,7 +35,7 @@ func (tx *Tx) keepAnAdmin(ctx context.Context, leaving string) error {
 		}
 	}
 	another, err := exists(one(ctx, tx.Reader, scanText,
-		`SELECT id FROM users WHERE admin AND NOT disabled AND id <> $1 AND (record IS NOT NULL OR $2) LIMIT 1`, leaving, u.Record == nil))
+		`SELECT id FROM users WHERE admin = TRUE AND NOT disabled AND id <> $1 AND (record IS NOT NULL OR $2) LIMIT 1`, leaving, u.Record == nil))
 	if err == nil && !another {
 		return ErrLastAdmin
 	}

@@ -29,6 +29,8 @@ func conformance(t *testing.T, newLocation func(*testing.T) string) {
 		"state bounds": testStateBounds,
 		"races":        testRaces,
 		"rollback":     testRollback,
+		"last admin":   testLastAdmin,
+		"self-service": testNamesAndConnections,
 		"newer schema": testNewerSchema,
 		"copy":         func(f fixture) { testCopy(f, newLocation(f.t)) },
 	} {

@@ -24,6 +24,9 @@ func NewCookie(origin, name string) Cookie {
 	return c
 }
 
+// Name is what browsers call the cookie.
+func (c Cookie) Name() string { return c.name }
+
 // Get returns the cookie's value, or nothing.
 func (c Cookie) Get(r *http.Request) string {
 	cookie, err := r.Cookie(c.name)

@@ -1,6 +1,6 @@
 -- +goose Up
 ALTER TABLE users ADD COLUMN admin BOOLEAN NOT NULL DEFAULT FALSE;
-CREATE INDEX users_admin ON users (id) WHERE admin;
+CREATE INDEX users_admin ON users (admin);
 
 CREATE TABLE former_names (
     name    TEXT PRIMARY KEY,
