@@ -14,9 +14,8 @@ build() {
 
 # licences PACKAGE... prints our licence, then those of everything that is linked in.
 licences() {
-	printf 'Tacit: Copyright the Tacit authors, under the Apache License, Version 2.0.\n'
-	printf 'Debian has that text in /usr/share/common-licenses/Apache-2.0.\n'
 	{
+		echo "Tacit $PWD"
 		echo "Go $(go env GOROOT)"
 		CGO_ENABLED=1 go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' "$@" | sort -u
 	} | while read -r module dir; do

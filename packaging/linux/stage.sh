@@ -24,7 +24,8 @@ begin() {
 		"$files/bin/$program" completion zsh >"$files/share/zsh/site-functions/_$program"
 		"$files/bin/$program" completion fish >"$files/share/fish/vendor_completions.d/$program.fish"
 	done
-	licences "$@" >"$files/share/doc/$name/copyright"
+	licences "$@" >"$files/share/doc/$name/licences.txt"
+	put $here/copyright "share/doc/$name/copyright"
 	cp docs/*.md "$files/share/doc/$name"
 	echo "$name $PACKAGE_VERSION" >"$files/../VERSION"
 	cp LICENSE "$files/.."

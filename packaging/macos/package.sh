@@ -20,7 +20,7 @@ for size in 16 32 128 256; do
 	sips -z $size $size assets/icon.png --out "$work/tacit.iconset/icon_${size}x$size.png" >/dev/null
 done
 iconutil -c icns -o "$app/Contents/Resources/tacit.icns" "$work/tacit.iconset"
-{ licences ./helper/cmd/tacit ./gui/cmd/tacit-gui && echo && cat LICENSE; } >"$app/Contents/Resources/licences.txt"
+licences ./helper/cmd/tacit ./gui/cmd/tacit-gui >"$app/Contents/Resources/licences.txt"
 sed "s/@VERSION@/${PACKAGE_VERSION%%[+~]*}/; s/@TIME@/$SOURCE_DATE_EPOCH/" $here/Info.plist >"$app/Contents/Info.plist"
 sed "s|@TACIT@|/Applications/Tacit.app/Contents/MacOS/tacit|" $templates/localhost.tacit.daemon.plist \
 	>"$work/root/Library/LaunchAgents/localhost.tacit.daemon.plist"

@@ -27,7 +27,7 @@ func main() {
 	p := program(os.Args[1])
 	name := filepath.Base(os.Args[1])
 	summary, _, _ := strings.Cut(p.run("--help"), "\n")
-	fmt.Printf(".TH %s 1 \"\" \"Tacit %s\"\n.ad l\n.SH NAME\n%s \\- %s\n", strings.ToUpper(name), os.Args[2], escape(name), escape(strings.TrimSuffix(summary, ".")))
+	fmt.Printf(".TH %s 1 \"\" \"Tacit %s\"\n.nh\n.ad l\n.SH NAME\n%s \\- %s\n", strings.ToUpper(name), os.Args[2], escape(name), escape(strings.TrimSuffix(summary, ".")))
 	fmt.Println(".SH DESCRIPTION")
 	p.describe(nil)
 	if len(p.children(nil)) > 0 {

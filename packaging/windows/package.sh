@@ -14,7 +14,7 @@ if [ "$GUI" != no ]; then
 	build "$files/tacit-gui.exe" ./gui/cmd/tacit-gui -H=windowsgui
 	set -- "$@" ./gui/cmd/tacit-gui
 fi
-{ licences "$@" && echo && cat LICENSE; } >"$files/licences.txt"
+licences "$@" >"$files/licences.txt"
 convert assets/icon.png -define icon:auto-resize=256,48,32,16 "$files/tacit.ico"
 makensis -V2 -WX "-DFILES=$files" "-DVERSION=$PACKAGE_VERSION" "-DGUI=$GUI" \
 	"-DOUTPUT=$DIST/tacit-$PACKAGE_VERSION-windows-amd64-setup.exe" packaging/windows/installer.nsi

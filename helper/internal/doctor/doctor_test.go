@@ -61,7 +61,9 @@ func want(t *testing.T, d *Doctor, check string, result Result, words string) {
 func TestDaemonAndPort(t *testing.T) {
 	d, free := newDoctor(t)
 	want(t, d, "daemon", Problem, "not running")
-	want(t, d, "port", Problem, "another program of yours")
+	if runtime.GOOS != "windows" || os.Getenv("WINEPREFIX") == "" { // Wine names no owner of a listening port
+		want(t, d, "port", Problem, "another program of yours")
+	}
 	must(t, free())
 	want(t, d, "port", OK, "is free")
 

@@ -1,10 +1,11 @@
 package socket
 
 import (
+	"crypto/rand"
 	"errors"
 	"io"
-	"io/fs"
 	"net"
+	"os"
 	"testing"
 	"unsafe"
 
@@ -51,12 +52,21 @@ func TestPipeAdmitsOnlyItsUser(t *testing.T) {
 
 func TestAnotherOwnersPipeIsRefused(t *testing.T) {
 	dir := home.Dir(t.TempDir())
-	l, err := winio.ListenPipe(path(dir), &winio.PipeConfig{SecurityDescriptor: "O:BAD:(A;;GA;;;WD)"})
+	name := rand.Text()
+	if err := os.WriteFile(lockPath(dir), []byte(name), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	l, err := winio.ListenPipe(pipePrefix+name, &winio.PipeConfig{SecurityDescriptor: "O:BAD:(A;;GA;;;WD)"})
 	if err != nil {
 		t.Skipf("giving a pipe another owner needs an administrator: %v", err)
 	}
 	acceptOne(t, l)
-	if _, err := Dial(t.Context(), dir); !errors.Is(err, fs.ErrPermission) {
+	if _, err := Dial(t.Context(), dir); !errors.Is(err, errStale) {
 		t.Errorf("a client got %v", err)
 	}
+	ours, err := Listen(dir)
+	if err != nil {
+		t.Fatalf("it keeps our daemon from starting: %v", err)
+	}
+	ours.Close()
 }
