@@ -141,7 +141,7 @@ func TestInChromium(t *testing.T) {
 	s := newScene(t)
 	s.idp.Run("", "admin", "add", "alice")
 	address, end := s.begin("credential", "get", "grid")
-	tab := rig.NewBrowser(t).Open(address).Wait("Project credentials").Shot("credentials-prompt").Approve()
+	tab := rig.NewBrowser(t).Open(address).Wait("Project credentials", "alice").Shot("credentials-prompt").Approve()
 	tab.Wait("You can close this tab").Shot("credentials-done")
 	_, err := end()
 	rig.Check(t, err)
@@ -149,7 +149,7 @@ func TestInChromium(t *testing.T) {
 	tab.Open(s.idp.URL + "/admin/credentials").Approve().Wait("Add a project")
 	s.run("sh", "-c", `openssl req -x509 -newkey ed25519 -nodes -keyout new.key -out new.pem -subj /CN=new -addext basicConstraints=CA:FALSE &&
 		openssl pkcs12 -export -in new.pem -inkey new.key -passout pass:sesame -out new.p12`)
-	tab.Fill("Name", "climate").ChooseFile(s.path("new.p12")).Fill("The file’s passphrase", "sesame").Click("Add project")
+	tab.Fill("Name", "climate").ChooseFile(s.path("new.p12")).Fill("The file", "sesame").Click("Add project")
 	tab.Wait("Added climate").Shot("credentials-projects").Click("farm").Wait("TrustedUserCAKeys").Shot("credentials-project")
 	tab.Open(s.idp.URL+"/admin/credentials/issued").Wait("alice", "grid").Shot("credentials-issued")
 }

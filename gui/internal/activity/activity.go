@@ -30,7 +30,7 @@ var (
 		control.OutcomeRefused:       {"Not trusted", look.Danger},
 		control.OutcomeFailed:        {"Failed", look.Warning},
 	}
-	successes = map[string]string{"confirm": "Confirmed", "enrol": "Account set up", "change": "Password changed", "rename": "Renamed"}
+	successes = map[string]string{"confirm": "Confirmed", "enrol": "Account set up", "change": "Password changed", "rename": "Renamed", "credential": "Credential issued"}
 	methods   = map[string]string{"key": "by this computer’s key", "opaque": "by password proof", "rounds": "by password proof"}
 )
 

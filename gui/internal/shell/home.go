@@ -6,6 +6,7 @@ import (
 
 	"tacit/gui/internal/accounts"
 	"tacit/gui/internal/activity"
+	"tacit/gui/internal/credentials"
 	"tacit/gui/internal/kit"
 	"tacit/gui/internal/look"
 	"tacit/gui/internal/settings"
@@ -22,7 +23,8 @@ func (m *mainWindow) home(s *stage.Scene) kit.Object {
 	}{
 		{"Accounts", look.KeyIcon, fyne.Key1, func() kit.Object { return accounts.Page(s, func() { settings.Import(s) }) }},
 		{"Activity", theme.HistoryIcon(), fyne.Key2, func() kit.Object { return activity.Page(s) }},
-		{"Settings", theme.SettingsIcon(), fyne.Key3, func() kit.Object { return settings.Page(s, m.recovery) }},
+		{"Credentials", look.ShieldIcon, fyne.Key3, func() kit.Object { return credentials.Page(s) }},
+		{"Settings", theme.SettingsIcon(), fyne.Key4, func() kit.Object { return settings.Page(s, m.recovery) }},
 	}
 	sidebar := kit.Column(4, kit.Pad(10, 8, kit.Row(8, kit.Logo(30), kit.Label("Tacit").Bold().Sized(theme.SizeNameSubHeadingText))))
 	for i, page := range pages {

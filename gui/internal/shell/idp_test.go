@@ -31,6 +31,8 @@ type idp struct {
 	next    protocol.Login
 	// intercept, if set, takes the helper's requests.
 	intercept http.HandlerFunc
+	// refusal, if set, answers the calls for a credential.
+	refusal string
 }
 
 func (a *app) newIdP(proof protocol.Proof) *idp {
@@ -39,7 +41,7 @@ func (a *app) newIdP(proof protocol.Proof) *idp {
 	a.t.Cleanup(web.Close)
 	p := &idp{app: a, origin: strings.Replace(web.URL, "127.0.0.1", "university.localhost", 1),
 		alice: protocol.Account{ID: "1", Name: "alice"}, keys: protocol.GenerateKeys(), devices: map[string]protocol.DeviceKey{}}
-	p.server = must(protocol.NewServer(protocol.Config{Origin: p.origin, Proof: proof, Accounts: p,
+	p.server = must(protocol.NewServer(protocol.Config{Origin: p.origin, Proof: proof, Accounts: p, Answer: p.answer,
 		Keys: func(context.Context) (keys *protocol.Keys, _ error) {
 			p.with(func() { keys = p.keys })
 			return keys, nil

@@ -26,7 +26,7 @@ func TestSettings(t *testing.T) {
 	w := a.main
 	check(t, a.client.SetSettings(t.Context(), control.Settings{LockMinutes: 7, Prompt: control.PromptAuto, Hosts: []string{"helper.localhost"}}))
 	saved := func() control.Settings { return must(a.client.Settings(t.Context()))(t) }
-	w.ctrl(fyne.Key3)
+	w.ctrl(fyne.Key4)
 	w.see("7 minutes")
 	w.choose("Lock when idle for", "1 hour")
 	w.choose("Where sign-ins ask you", "In the browser")

@@ -87,7 +87,7 @@ func (e *errand) signedIn() (bool, error) {
 		case outcome == control.OutcomeSuccess:
 			return false, fmt.Errorf("you signed in as %s, but asked for a credential as %s; try again with one account", plain.Line(event.User), who(account))
 		case wrongPassword:
-			return false, fmt.Errorf("%s cannot sign in: the password is wrong, or the account has been disabled or removed; ask its administrator", who(account))
+			return false, fmt.Errorf("the account %s cannot sign in: the password is wrong, or the account has been disabled or removed; ask its administrator", who(account))
 		case outcome == control.OutcomeDenied:
 			return false, errors.New("the sign-in was denied, so no credential was issued")
 		default:
