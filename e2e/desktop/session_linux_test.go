@@ -118,18 +118,21 @@ func TestTheScreenLocksDuringAnEdit(t *testing.T) {
 	d.keys("ctrl+p")
 	d.write(rig.MasterPassword + "\n")
 	rig.Eventually(t, "the password to be copied", func() bool { return d.clipboard() == rig.Password })
-	d.keys("ctrl+e", "Tab")
-	d.write("edited")
+	// Copying the new notes shows that the app has dealt with every key so far.
+	d.keys("ctrl+e", "Tab", "Tab", "Tab", "Tab", "Tab", "Tab")
+	d.write("half a note")
+	d.keys("ctrl+a", "ctrl+c")
+	rig.Eventually(t, "the notes to be copied", func() bool { return d.clipboard() == "half a note" })
 
 	rig.Check(t, saver.Emit("/org/freedesktop/ScreenSaver", "org.freedesktop.ScreenSaver.ActiveChanged", true))
 	d.front("Locked")
 	if d.clipboard() != "" {
-		t.Error("the password is still on the clipboard")
+		t.Error("the notes are still on the clipboard")
 	}
-	// Were the editor still there, this would be typed into it and saved.
+	// Were the editor still there, this would be typed into it.
 	d.write(rig.MasterPassword + "\n")
 	d.front("Accounts")
-	if accounts := d.Accounts(); len(accounts) != 1 || accounts[0].User != "alice" {
+	if accounts := d.Accounts(); len(accounts) != 1 || accounts[0].HasNotes {
 		t.Errorf("the keychain holds %v", accounts)
 	}
 }
