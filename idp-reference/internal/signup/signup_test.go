@@ -164,3 +164,14 @@ func TestAResetChangesNothingUntilTheFactorsArePassed(t *testing.T) {
 		t.Error("the old password still works")
 	}
 }
+
+func TestAResetEndsWhenTheAddressChanges(t *testing.T) {
+	s := start(t, signup.Config{Reset: true})
+	s.AddUser(users.Profile{Name: "ada", Email: ada})
+	invitation := s.prove(s.ask("/reset", "", ada), s.mail.Code(ada))
+	page := s.ask("/reset", "", ada)
+	code := s.mail.Code(ada)
+	idptest.Must(t, s.Users.Edit(t.Context(), "ada", func(p *users.Profile) { p.Email = "ada@example.net" }))
+	s.b.Get(invitation.URL.Path).Expect(http.StatusGone)
+	s.prove(page, code).Expect(refused, "The account has changed")
+}

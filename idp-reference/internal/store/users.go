@@ -87,7 +87,13 @@ func (tx *Tx) AddUser(ctx context.Context, u User) (User, error) {
 
 // SaveProfile stores the e-mail address, display name and groups of u.
 func (tx *Tx) SaveProfile(ctx context.Context, u User) error {
-	err := tx.execFound(ctx, `UPDATE users SET email = $2, email_folded = $3, display_name = $4 WHERE id = $1`,
+	// A user who has a password can be invited only by a reset through their
+	// address, and whoever reads the old one must not keep that.
+	err := tx.exec(ctx, `DELETE FROM invitations WHERE user_id IN (SELECT id FROM users WHERE id = $1 AND email <> $2 AND record IS NOT NULL)`, u.ID, u.Email)
+	if err != nil {
+		return err
+	}
+	err = tx.execFound(ctx, `UPDATE users SET email = $2, email_folded = $3, display_name = $4 WHERE id = $1`,
 		u.ID, u.Email, foldEmail(u.Email), u.DisplayName)
 	if err != nil {
 		return err
