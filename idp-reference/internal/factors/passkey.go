@@ -13,6 +13,9 @@ import (
 )
 
 const (
+	// maxPasskeyAnswer bounds what is stored. One with a chain of certificates has about 8 KiB.
+	maxPasskeyAnswer = 32 << 10
+
 	errWrongPasskey problem = "That passkey was not accepted. Try again with the one that belongs to this step."
 	errCloned       problem = "This security key seems to have been copied, so it was not accepted. Use a recovery code, and then replace this step."
 )
@@ -94,6 +97,9 @@ func (k passkey) present(t *turn, page *stepPage) error {
 }
 
 func (k passkey) verify(_ context.Context, t *turn, answer string) error {
+	if len(answer) > maxPasskeyAnswer {
+		return errWrongPasskey
+	}
 	h, session, _, err := k.ceremony(t)
 	if err != nil {
 		return err

@@ -7,6 +7,7 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"slices"
+	"strings"
 	"testing"
 
 	authn "github.com/go-webauthn/webauthn/protocol"
@@ -71,6 +72,7 @@ func TestAddingAPasskey(t *testing.T) {
 	s.signIn("/account")
 	step := s.b.Confirm(s.helper, s.add(store.Passkey, ""))
 	s.post(step, "answer", key.create(s.add(store.Passkey, ""))).Expect(wrong, "not accepted")
+	s.post(step, "answer", key.create(step)+strings.Repeat(" ", 32<<10)).Expect(wrong, "not accepted")
 	recoveryCodes(t, s.post(step, "answer", key.create(step)))
 	s.helper.Key = nil
 	step = s.signIn("/account")

@@ -147,3 +147,11 @@ func TestAFactorThatCannotBeOfferedIsNotSkipped(t *testing.T) {
 	s.b.Get(step.URL.Path).Expect(ok, "No steps are left")
 	s.b.Post(step.URL.Path, url.Values{"action": {"continue"}}).Expect(ok, "Your account")
 }
+
+func TestOfTwoWhoReadAFactorOnlyOneCanUseIt(t *testing.T) {
+	s := newScene(t, idptest.Options{}).give(store.TOTP)
+	f := s.factors()[0]
+	use := func(tx *store.Tx) error { return tx.UseFactor(t.Context(), f) }
+	idptest.Must(t, s.Store.Update(t.Context(), use))
+	equal(t, "the second use", s.Store.Update(t.Context(), use), store.ErrNotFound)
+}

@@ -2,6 +2,7 @@
 package mailtest
 
 import (
+	"crypto/tls"
 	"io"
 	"mime/quotedprintable"
 	"net"
@@ -36,15 +37,21 @@ type Server struct {
 }
 
 // Start serves until the test ends.
-func Start(t testing.TB) *Server {
+func Start(t testing.TB) *Server { return StartSecure(t, "smtp", nil) }
+
+// StartSecure is Start with TLS: on request for the scheme smtp, and from the first byte for smtps.
+func StartSecure(t testing.TB, scheme string, config *tls.Config) *Server {
 	t.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := &Server{t: t, Config: mail.Config{URL: "smtp://" + user + "@" + listener.Addr().String(), Password: password, From: "Tacit <id@example.org>"}}
+	if scheme == "smtps" {
+		listener = tls.NewListener(listener, config)
+	}
+	s := &Server{t: t, Config: mail.Config{URL: scheme + "://" + user + "@" + listener.Addr().String(), Password: password, From: "Tacit <id@example.org>"}}
 	server := smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return &session{server: s}, nil }))
-	server.AllowInsecureAuth, server.EnableSMTPUTF8 = true, true
+	server.AllowInsecureAuth, server.EnableSMTPUTF8, server.TLSConfig = true, true, config
 	go server.Serve(listener) //nolint:errcheck // it ends with Close
 	t.Cleanup(func() { server.Close() })
 	return s
