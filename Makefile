@@ -9,7 +9,8 @@ LINTER := $(CURDIR)/.tools/golangci-lint-$(LINTER_VERSION)/golangci-lint
 # Debian's names for what each target needs.
 GUI_PACKAGES := gcc libc6-dev pkg-config libgl1-mesa-dev xorg-dev libxkbcommon-dev
 TEST_PACKAGES := $(GUI_PACKAGES) age bsdutils chromium curl dbus fonts-dejavu-core gnome-keyring imagemagick \
-	libgl1-mesa-dri openbox openssh-client openssl spin xclip xdotool xvfb
+	libgl1-mesa-dri openbox openssh-client openssl spin xclip xdotool xvfb \
+	oathtool python3-aiosmtpd zbar-tools
 INTEROP_PACKAGES = $(TEST_PACKAGES) postgresql apache2-bin libapache2-mod-auth-mellon libapache2-mod-auth-openidc globus-proxy-utils openssh-server python3-onelogin-saml2 xmlsec1 $(INSTALL_PACKAGES)
 
 .PHONY: build gui demo test interop lint clean go

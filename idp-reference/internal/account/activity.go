@@ -45,6 +45,15 @@ var wordings = map[string]string{
 	"user-enable":          "Account enabled",
 	"admin-add":            "Became an administrator",
 	"admin-remove":         "No longer an administrator",
+
+	"register":             "Account created",
+	"reset-by-email":       "Began a password reset by e-mail",
+	"factor failure":       "An extra step was failed",
+	"factor throttled":     "An extra step was paused after wrong answers",
+	"factor-add":           "Added an extra step",
+	"factor-remove":        "Removed an extra step",
+	"recovery-code-use":    "Used a recovery code",
+	"recovery-codes-renew": "Made new recovery codes",
 }
 
 // activity returns what has lately happened to an account, newest first.
