@@ -86,7 +86,7 @@ func (s *scene) fetch(address string, certificates ...tls.Certificate) (string, 
 }
 
 func TestAgentAndRefusals(t *testing.T) {
-	s := newScene(t).signIn()
+	s := newScene(t).signIn("alice")
 	s.refused("no ssh-agent can be reached", "get", "farm")
 	s.startAgent()
 	s.run("sh", "-c", "ssh-keygen -q -t ed25519 -N '' -C own -f own && ssh-add own")
@@ -135,6 +135,34 @@ func TestAgentAndRefusals(t *testing.T) {
 	rig.Eventually(t, "the refusal in the log", func() bool {
 		return strings.Contains(s.idp.Run("", "audit", "--action", "credential-issue"), "not_granted")
 	})
+}
+
+func TestTwoAccounts(t *testing.T) {
+	s := newScene(t).signIn("alice")
+	s.idp.AddUser("bob", rig.Password)
+	s.helper.Run(rig.Password+"\n", "account", "add", "--idp", s.idp.URL, "--user", "bob", "--password-stdin")
+	for want, answer := range map[string][]string{"you signed in as alice": {"approve", "--user", "alice"}, "was denied": {"deny"}} {
+		address, end := s.begin("credential", "get", "grid", "--user", "bob")
+		finish := s.browse(address)
+		s.helper.Run("", answer...)
+		finish()
+		if _, err := end(); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("after %q, got %v", answer, err)
+		}
+	}
+	s.signIn("bob")
+	if c := s.get("grid"); c.User != "alice" {
+		t.Errorf("got %+v", c)
+	}
+	s.refused("none of the accounts", "get", "other")
+	s.idp.Run("", "credential", "grant", "grid", "bob")
+	s.refused("say which", "get", "grid")
+
+	// One account's trouble does not stop the other.
+	s.idp.RevokeDevices("alice")
+	if c := s.get("grid"); c.User != "bob" || len(s.audit("--issued")) != 2 {
+		t.Errorf("got %+v", c)
+	}
 }
 
 func TestInChromium(t *testing.T) {

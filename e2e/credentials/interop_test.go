@@ -14,7 +14,7 @@ import (
 )
 
 func TestInteropGridTools(t *testing.T) {
-	s := newScene(t).signIn()
+	s := newScene(t).signIn("alice")
 	c := s.get("grid")
 	s.want(s.run("grid-proxy-info"), "/O=Lab/CN=robot/CN="+c.Serial, "identity : /O=Lab/CN=robot\n", "RFC 3820 compliant impersonation proxy", "2048 bits")
 	s.run("grid-proxy-info", "-exists", "-valid", "11:00", "-bits", "2048")
@@ -35,7 +35,7 @@ UsePAM no
 `
 
 func TestInteropSSHD(t *testing.T) {
-	s := newScene(t).signIn()
+	s := newScene(t).signIn("alice")
 	s.startAgent()
 	port := rig.FreePort(t)
 	s.run("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", "host")

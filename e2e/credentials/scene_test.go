@@ -143,9 +143,9 @@ func (s *scene) browse(address string) (finish func() string) {
 	}
 }
 
-func (s *scene) signIn() *scene {
+func (s *scene) signIn(user string) *scene {
 	finish := s.browse(s.idp.URL + "/account")
-	s.helper.Run("", "approve")
+	s.helper.Run("", "approve", "--user", user)
 	s.want(finish(), "Your account")
 	return s
 }

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/x509"
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -14,9 +15,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
+
+	"tacit/idp-reference/internal/audit"
 	"tacit/idp-reference/internal/credentials"
 	"tacit/idp-reference/internal/idptest"
+	"tacit/idp-reference/internal/signin"
 	"tacit/idp-reference/internal/store"
+	"tacit/protocol"
 )
 
 func TestIssuing(t *testing.T) {
@@ -24,7 +30,7 @@ func TestIssuing(t *testing.T) {
 	h := shared.member(ada)
 	for name, test := range map[string]func(*testing.T, rig, *idptest.Helper){
 		"lifetimes": testLifetimes, "refusals": testRefusals, "search": testSearch, "paging": testPaging,
-		"no record, no certificate": testRecordComesFirst, "the key is sealed": testSealed,
+		"no record, no certificate": testRecordComesFirst, "the key is sealed": testSealed, "overtaken calls": testOvertaken,
 	} {
 		t.Run(name, func(t *testing.T) {
 			idp := *shared.IdP
@@ -130,6 +136,26 @@ func testRecordComesFirst(t *testing.T, r rig, h *idptest.Helper) {
 	got(r.database().Exec(`CREATE TRIGGER no_room BEFORE INSERT ON issuances WHEN NEW.project = 'unrecorded' BEGIN SELECT RAISE(ABORT, 'the disk is full'); END`))
 	if a, err := r.issue(h, "unrecorded"); err == nil || a.Certificate != "" {
 		t.Errorf("got %+v, %v", a, err)
+	}
+}
+
+// A key can be revoked, or a password reset, between the check of a signature and the signing.
+func testOvertaken(t *testing.T, r rig, h *idptest.Helper) {
+	r.project("raced", sshAuthority(), deploy)
+	issuer := credentials.Issuer{Store: r.Store, Audit: audit.New(r.Store, prometheus.NewRegistry()), Core: signin.New(signin.Config{Store: r.Store})}
+	user := got(r.Store.UserByName(t.Context(), "ada"))
+	for _, c := range []struct {
+		key        string
+		generation int64
+		want       string
+	}{{h.Key.ID, user.Generation, "certificate"}, {"revoked", user.Generation, "sign_in_first"}, {h.Key.ID, user.Generation - 1, "sign_in_first"}} {
+		reply := got(issuer.Answer(t.Context(), protocol.Call{
+			Account: protocol.Account{ID: user.ID, Generation: c.generation}, KeyID: c.key,
+			Name: "credential/issue", Body: got(json.Marshal(order{Project: "raced", PublicKey: someKey})),
+		}))
+		if !bytes.Contains(reply, []byte(c.want)) {
+			t.Errorf("%+v gave %s", c, reply)
+		}
 	}
 }
 
