@@ -1,0 +1,25 @@
+package accounts
+
+import (
+	"testing"
+
+	"tacit/e2e/internal/rig"
+)
+
+func TestSSOFIPage(t *testing.T) {
+	idp := rig.NewIdP(t, "id.campus", "opaque", rig.NewHelper(t).Init())
+	idp.Run(rig.Password+"\n", "user", "add", "alice", "--password-stdin", "--email", "alice@example.org", "--display-name", "Alice <b>Ö</b>")
+	sibling, stranger := rig.NewSP(t, "app.campus", idp), rig.NewSP(t, "elsewhere", idp)
+	idp.Run("", "ssofi", "add", sibling.URL)
+
+	tab := rig.NewBrowser(t).Open(sibling.URL+"/ssofi").Wait("Sign in with").Shot("ssofi").Click("Sign in with").
+		EnterPassword("alice", rig.Password).Wait("Hello, Alice <b>Ö</b>", "alice@example.org").Shot("ssofi-signed-in")
+
+	tab.Open(stranger.URL + "/ssofi").Wait("does not answer this page")
+	idp.Run("", "ssofi", "add", stranger.URL)
+	t.Log(tab.Open(stranger.URL+"/ssofi").Click("Sign in with").WaitAny("Hello, Alice", "blocks third-party cookies"))
+	tab.Shot("ssofi-blocked")
+
+	tab.Open(sibling.URL + "/ssofi").Click("Sign out").Wait("Sign in with")
+	tab.Open(idp.URL + "/account").Wait("Use another account")
+}
