@@ -11,7 +11,8 @@ GUI_PACKAGES := gcc libc6-dev pkg-config libgl1-mesa-dev xorg-dev libxkbcommon-d
 TEST_PACKAGES := $(GUI_PACKAGES) age bsdutils chromium curl dbus fonts-dejavu-core gnome-keyring imagemagick \
 	libgl1-mesa-dri openbox openssh-client openssl spin xclip xdotool xvfb \
 	oathtool python3-aiosmtpd zbar-tools
-INTEROP_PACKAGES = $(TEST_PACKAGES) postgresql apache2-bin libapache2-mod-auth-mellon libapache2-mod-auth-openidc globus-proxy-utils openssh-server python3-onelogin-saml2 xmlsec1 $(INSTALL_PACKAGES)
+INTEROP_PACKAGES = $(TEST_PACKAGES) postgresql apache2-bin libapache2-mod-auth-mellon libapache2-mod-auth-openidc globus-proxy-utils openssh-server python3-onelogin-saml2 xmlsec1 \
+	php-cli php-mbstring php-xml simplesamlphp $(INSTALL_PACKAGES)
 
 .PHONY: build gui demo test interop lint clean go
 

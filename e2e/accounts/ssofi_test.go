@@ -1,7 +1,10 @@
 package accounts
 
 import (
+	"cmp"
+	"os"
 	"testing"
+	"testing/fstest"
 
 	"tacit/e2e/internal/rig"
 )
@@ -17,9 +20,14 @@ func TestSSOFIPage(t *testing.T) {
 
 	tab.Open(stranger.URL + "/ssofi").Wait("does not answer this page")
 	idp.Run("", "ssofi", "add", stranger.URL)
-	t.Log(tab.Open(stranger.URL+"/ssofi").Click("Sign in with").WaitAny("Hello, Alice", "blocks third-party cookies"))
-	tab.Shot("ssofi-blocked")
+	// The rig's browsers are private windows, which block third-party cookies.
+	tab.Open(stranger.URL + "/ssofi").Click("Sign in with").Wait("blocks third-party cookies").Shot("ssofi-blocked")
 
 	tab.Open(sibling.URL + "/ssofi").Click("Sign out").Wait("Sign in with")
 	tab.Open(idp.URL + "/account").Wait("Use another account")
+
+	profile := t.TempDir()
+	rig.Check(t, os.CopyFS(profile, fstest.MapFS{"Default/Preferences": {Data: []byte(`{"profile": {"cookie_controls_mode": 0}}`)}}))
+	allowing := rig.NewBrowserFrom(t, cmp.Or(os.Getenv("TACIT_CHROMIUM"), "chromium"), profile)
+	allowing.Open(stranger.URL + "/ssofi").Click("Sign in with").Approve().Wait("Hello, Alice")
 }

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"path"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -48,6 +49,13 @@ func TestUsers(t *testing.T) {
 	wantText(t, b.Get("/admin/users?q=%C3%85sa"), markup)
 	b.Get("/admin/users?q=%25").Expect(http.StatusOK, "No user matches")
 	b.Post(user+"/revoke", url.Values{"device": {helper.Key.ID}}).Expect(http.StatusOK, "No device has a key")
+	must(t, idp.Store.Update(t.Context(), func(tx *store.Tx) error {
+		return tx.AddFactor(t.Context(), store.NewFactor(path.Base(user), store.TOTP))
+	}))
+	b.Post(user+"/factors", nil).Expect(http.StatusBadRequest, "Lost factors", "totp")
+	if page := b.Post(user+"/factors", sure).Expect(http.StatusOK); strings.Contains(page.Body, "totp") {
+		t.Error("the factor is still there")
+	}
 	b.Post(user+"/disable", nil).Expect(http.StatusOK, "is now disabled")
 	if _, err := helper.Try(theirs.Get("/account")); err == nil {
 		t.Error("a disabled user signed in")
@@ -91,7 +99,8 @@ func TestServices(t *testing.T) {
 	must(t, err)
 	secret := func(p *idptest.Page) string {
 		_, rest, _ := strings.Cut(p.Expect(http.StatusOK, "shown only now").Body, `id="secret">`)
-		return rest[:strings.Index(rest, "<")]
+		text, _, _ := strings.Cut(rest, "<")
+		return text
 	}
 	if client.Accepts(secret(added)) || !client.Accepts(secret(renewed)) || len(client.RedirectURIs) != 2 || fmt.Sprint(client.Scopes) != "[groups]" {
 		t.Errorf("the client is %+v", client.ClientOptions)

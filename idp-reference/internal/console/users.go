@@ -7,6 +7,7 @@ import (
 
 	"github.com/gorilla/mux"
 
+	"tacit/idp-reference/internal/factors"
 	"tacit/idp-reference/internal/store"
 	"tacit/idp-reference/internal/users"
 	"tacit/idp-reference/internal/web"
@@ -54,6 +55,13 @@ func (s standard) mountUsers(section *Section) {
 	})
 	form("revoke", s.showUser, "Revoked a device of %s.", func(c *Call, a users.Admin, _ string) error {
 		return a.RevokeDevice(c.Context(), c.Value("device"))
+	})
+	form("factors", s.showUser, "Removed the further factors of %s.", func(c *Call, _ users.Admin, name string) error {
+		if c.Value("sure") == "" {
+			return errNotSure
+		}
+		_, err := factors.Admin{Store: s.Store, Origin: s.Origin, Actor: c.Actor()}.Remove(c.Context(), name, "")
+		return err
 	})
 	form("reset", s.showUser, "Give this link to %s, to choose a new password. It cannot be shown again.", func(c *Call, a users.Admin, name string) error {
 		if c.Value("sure") == "" {
@@ -109,10 +117,12 @@ func (s standard) showUser(c *Call) (View, error) {
 	if err != nil {
 		return View{}, err
 	}
-	devices, err := s.Store.Devices(c.Context(), u.ID)
+	devices, devicesErr := s.Store.Devices(c.Context(), u.ID)
+	further, err := s.Store.Factors(c.Context(), u.ID)
 	return View{views.Lookup("user.html"), struct {
 		*Call
 		User    user
 		Devices []store.Device
-	}{c, user{u, users.Status(u)}, devices}}, err
+		Factors []store.Factor
+	}{c, user{u, users.Status(u)}, devices, further}}, errors.Join(devicesErr, err)
 }
