@@ -65,3 +65,12 @@ func TestLogoutReturnsOnlyToRegisteredURIs(t *testing.T) {
 	f.expectLive(in)
 	f.NewBrowser().Get(logoutURL("post_logout_redirect_uri", other.LogoutURI)).Expect(http.StatusOK, "You are signed out")
 }
+
+// Browsers send no cookie with such a form, but obey the answer that removes one.
+func TestAnotherSiteCannotTakeTheCookieAway(t *testing.T) {
+	f := start(t, idptest.Options{})
+	b, _ := f.signIn()
+	page := b.PostFrom("cross-site", "/oidc/logout", url.Values{"tacit_resent": {"1"}})
+	f.app.Accept(b.Get(f.app.URL("prompt=none")))
+	b.Submit(page).Expect(http.StatusOK, "Sign out?")
+}

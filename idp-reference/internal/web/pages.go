@@ -97,8 +97,9 @@ const resentField = "tacit_resent"
 // reports whether it has answered. As any site can trigger it, it suits only
 // forms that need no protection from cross-site requests.
 func Resend(w http.ResponseWriter, r *http.Request, title, path string) bool {
+	// The field is for browsers that do not say where a form came from. Another site can add it too.
 	switch site := r.Header.Get("Sec-Fetch-Site"); {
-	case r.Method != http.MethodPost, site == "same-origin", site == "same-site", r.PostForm.Has(resentField):
+	case r.Method != http.MethodPost, site == "same-origin", site == "same-site", site != "cross-site" && r.PostForm.Has(resentField):
 		return false
 	}
 	fields := url.Values{resentField: {"1"}}
