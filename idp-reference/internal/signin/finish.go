@@ -113,6 +113,13 @@ func commitAccount(ctx context.Context, tx *store.Tx, result protocol.Result) (s
 	if user.Disabled || user.Generation != result.Account.Generation || user.Name != result.Account.Name {
 		return user, errOutdated
 	}
+	if result.Login.Purpose == protocol.Enrol {
+		// The generation does not tell: a newer invitation or another address leaves
+		// it alone, and a reset can fall between reading the invitation and Begin.
+		if err := tx.CheckInvitation(ctx, user.ID, result.Login.InvitationHash); err != nil {
+			return user, err
+		}
+	}
 	switch result.Login.Purpose {
 	case protocol.SignIn, protocol.Confirm:
 		return user, nil

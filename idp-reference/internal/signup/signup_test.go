@@ -175,3 +175,26 @@ func TestAResetEndsWhenTheAddressChanges(t *testing.T) {
 	s.b.Get(invitation.URL.Path).Expect(http.StatusGone)
 	s.prove(page, code).Expect(refused, "The account has changed")
 }
+
+func TestAnEnrolmentUnderWayEndsWithItsInvitation(t *testing.T) {
+	for name, withdraw := range map[string]func(scene){
+		"a newer reset": func(s scene) { s.prove(s.ask("/reset", "", ada), s.mail.Code(ada)) },
+		"a new address": func(s scene) {
+			idptest.Must(s.T, s.Users.Edit(s.T.Context(), "ada", func(p *users.Profile) { p.Email = "ada@example.net" }))
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := start(t, signup.Config{Reset: true})
+			owner := s.AddUser(users.Profile{Name: "ada", Email: ada})
+			invitation := s.prove(s.ask("/reset", "", ada), s.mail.Code(ada))
+			idptest.Must(t, s.Users.Edit(t.Context(), "ada", func(p *users.Profile) { p.DisplayName = "Ada" }))
+			returnURL, err := s.NewHelper("ada", "a thief's password").Enrol(s.b.Submit(invitation), invitation.URL.String())
+			idptest.Must(t, err)
+
+			withdraw(s)
+			s.b.Get(returnURL).Expect(http.StatusGone)
+			s.b.Get(invitation.URL.Path).Expect(http.StatusGone)
+			s.SignedIn(owner)
+		})
+	}
+}

@@ -24,6 +24,12 @@ func (r Reader) Invitation(ctx context.Context, id string) (Invitation, error) {
 	return one(ctx, r, scan, `SELECT id, user_id, hash, expires FROM invitations WHERE id = $1 AND expires > $2`, id, now())
 }
 
+// CheckInvitation fails with ErrNotFound unless this is the hash of the user's invitation, and that has not expired.
+func (r Reader) CheckInvitation(ctx context.Context, userID string, hash []byte) error {
+	_, err := one(ctx, r, scanText, `SELECT id FROM invitations WHERE user_id = $1 AND hash = $2 AND expires > $3`, userID, hash, now())
+	return err
+}
+
 // AddInvitation stores an invitation, or fails with ErrExists if the user has one.
 func (tx *Tx) AddInvitation(ctx context.Context, i Invitation) error {
 	return tx.exec(ctx, `INSERT INTO invitations (id, user_id, hash, expires) VALUES ($1, $2, $3, $4)`,

@@ -85,11 +85,11 @@ func (tx *Tx) AddUser(ctx context.Context, u User) (User, error) {
 	return u, tx.addMemberships(ctx, u)
 }
 
-// SaveProfile stores the e-mail address, display name and groups of u.
+// SaveProfile stores the e-mail address, display name and groups of u. Giving
+// up an address ends the user's invitation, which its mailbox may have earned.
 func (tx *Tx) SaveProfile(ctx context.Context, u User) error {
-	// A user who has a password can be invited only by a reset through their
-	// address, and whoever reads the old one must not keep that.
-	err := tx.exec(ctx, `DELETE FROM invitations WHERE user_id IN (SELECT id FROM users WHERE id = $1 AND email <> $2 AND record IS NOT NULL)`, u.ID, u.Email)
+	err := tx.exec(ctx, `DELETE FROM invitations WHERE user_id IN (SELECT id FROM users WHERE id = $1 AND email_folded <> $2)`,
+		u.ID, foldEmail(u.Email).String)
 	if err != nil {
 		return err
 	}
