@@ -53,6 +53,10 @@ func (e *entity) service(enclosingLimits []string) (Service, error) {
 		return s, fmt.Errorf("its entityID is longer than %d characters", maxEntityID)
 	case strings.ContainsFunc(s.EntityID, unprintable):
 		return s, errors.New("its entityID contains control characters")
+	case strings.HasPrefix(s.EntityID, "oidc:"), strings.HasPrefix(s.EntityID, "ssofi:"):
+		// It would share that service's identifiers, revocations and trust in helpers.
+		prefix, _, _ := strings.Cut(s.EntityID, ":")
+		return s, fmt.Errorf("its entityID starts with %s:, which is kept for another kind of service", prefix)
 	}
 	r, err := e.role()
 	if err != nil {

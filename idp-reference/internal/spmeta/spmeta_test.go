@@ -78,6 +78,8 @@ func TestUnusableEntityIsNamedAndOthersAreKept(t *testing.T) {
 	for want, bad := range map[string]string{
 		"no entityID":          entityXML(" ", acs),
 		"control characters":   entityXML("a&#x202e;b", acs),
+		"starts with oidc:":    entityXML("oidc:wiki", acs),
+		"starts with ssofi:":   entityXML("ssofi:https://app.example", acs),
 		"longer than 1024":     entityXML(strings.Repeat("a", 1025), acs),
 		"more than once":       entityXML("good", acs),
 		"no AssertionConsumer": entityXML("bad", ""),
