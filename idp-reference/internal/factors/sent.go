@@ -81,6 +81,10 @@ func (e emailed) start(ctx context.Context, t *turn) (string, error) {
 	return "", e.mailer.SendCode(ctx, req, reason)
 }
 
+// textsPerUser keeps one user, who can always add another factor with limits of
+// its own, from using up everyone's messages for the day.
+const textsPerUser = 50
+
 type texted struct {
 	sent
 	gateway *sms.Gateway
@@ -102,7 +106,9 @@ func (x texted) start(ctx context.Context, t *turn) (string, error) {
 	}
 	// Each message costs the operator. Those to new numbers, which anyone with an
 	// account can cause, are counted apart so that they cannot stop sign-ins.
-	code, err := x.codes.Issue(ctx, req, store.Allowance{Name: "text messages to " + reason, Max: x.gateway.DailyLimit, Period: day})
+	code, err := x.codes.Issue(ctx, req,
+		store.Allowance{Name: "text messages for " + t.user.ID, Max: textsPerUser, Period: day},
+		store.Allowance{Name: "text messages to " + reason, Max: x.gateway.DailyLimit, Period: day})
 	if err != nil {
 		return "", err
 	}

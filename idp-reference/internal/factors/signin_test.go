@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -154,4 +155,18 @@ func TestOfTwoWhoReadAFactorOnlyOneCanUseIt(t *testing.T) {
 	use := func(tx *store.Tx) error { return tx.UseFactor(t.Context(), f) }
 	idptest.Must(t, s.Store.Update(t.Context(), use))
 	equal(t, "the second use", s.Store.Update(t.Context(), use), store.ErrNotFound)
+}
+
+func TestNewFactorsBringAUserNoMoreTextMessages(t *testing.T) {
+	s := newScene(t, idptest.Options{}).give(slices.Repeat([]store.FactorKind{store.SMSCode}, 11)...)
+	step := s.signIn("/account")
+	for range 10 {
+		for range 5 {
+			s.post(step, "action", "start").Expect(ok)
+		}
+		_, err := factors.Admin{Store: s.Store}.Remove(t.Context(), "ada", s.factors()[0].ID)
+		idptest.Must(t, err)
+		step = s.b.Get(step.URL.Path)
+	}
+	s.post(step, "action", "start").Expect(tooMany)
 }
