@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/csv"
 	"encoding/json"
 	"errors"
@@ -57,6 +58,9 @@ func (a *app) userReset() *cobra.Command {
 	return a.inviteCommand("reset NAME", "End a user's password, keys and sessions, and print a link to choose a new password",
 		func(c call, admin users.Admin, lifetime time.Duration) error {
 			invitation, err := admin.Reset(c.ctx, c.args[0], lifetime)
+			if err == nil {
+				remark(c.cmd, "If someone broke in, check their e-mail address (%s) and `tacit-idp factor list`: a reset changes neither.", cmp.Or(invitation.Email, "none"))
+			}
 			return printInvitation(c, invitation, err)
 		})
 }

@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"strings"
 	"testing"
+	"time"
 
 	"tacit/idp-reference/internal/idptest"
 	"tacit/idp-reference/internal/mailtest"
@@ -197,4 +198,17 @@ func TestAnEnrolmentUnderWayEndsWithItsInvitation(t *testing.T) {
 			s.SignedIn(owner)
 		})
 	}
+}
+
+// Otherwise the invited person would get an account that a stranger's mailbox can reset.
+func TestAnInvitationDoesNotAdoptARegisteredName(t *testing.T) {
+	s := start(t, signup.Config{Register: true})
+	s.prove(s.ask("/register", "ada", "eve@example.org"), s.mail.Code("eve@example.org")).Expect(ok, "Set up your account")
+	_, err := s.Users.Invite(t.Context(), users.Profile{Name: "ada", Groups: []string{"staff"}}, time.Hour)
+	if err == nil || !strings.Contains(err.Error(), "eve@example.org") {
+		t.Fatalf("got %v, want a refusal that names the stranger's address", err)
+	}
+	idptest.Must(t, s.Users.Remove(t.Context(), "ada"))
+	s.addInvited("ada", ada)
+	s.addInvited("ada", "")
 }

@@ -22,14 +22,17 @@ type User struct {
 	Admin      bool
 	Record     []byte // what the password proof checks against; nil until the user has enrolled
 	Created    time.Time
+	// SelfRegistered means that no administrator has vouched for who has this name.
+	SelfRegistered bool
 }
 
-const selectUsers = `SELECT id, name, email, display_name, generation, disabled, admin, record, created,
+const selectUsers = `SELECT id, name, email, display_name, generation, disabled, admin, record, created, self_registered,
 	COALESCE((SELECT string_agg(group_name, ',') FROM memberships WHERE user_id = users.id), '') FROM users `
 
 func (r Reader) scanUser(rows *sql.Rows) (u User, err error) {
 	var groups string
-	err = rows.Scan(&u.ID, &u.Name, &u.Email, &u.DisplayName, &u.Generation, &u.Disabled, &u.Admin, &u.Record, instant{&u.Created}, &groups)
+	err = rows.Scan(&u.ID, &u.Name, &u.Email, &u.DisplayName, &u.Generation, &u.Disabled, &u.Admin, &u.Record, instant{&u.Created},
+		&u.SelfRegistered, &groups)
 	if err != nil {
 		return u, err
 	}
@@ -76,9 +79,9 @@ func (tx *Tx) LockUser(ctx context.Context, id string) (User, error) {
 // if the name or the e-mail address is taken.
 func (tx *Tx) AddUser(ctx context.Context, u User) (User, error) {
 	u.ID, u.Generation, u.Created = rand.Text(), 1, time.Now()
-	err := tx.exec(ctx, `INSERT INTO users (id, name, email, email_folded, display_name, generation, disabled, record, created)
-		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)`,
-		u.ID, u.Name, u.Email, foldEmail(u.Email), u.DisplayName, u.Generation, u.Disabled, tx.sealRecord(u), millis(u.Created))
+	err := tx.exec(ctx, `INSERT INTO users (id, name, email, email_folded, display_name, generation, disabled, record, created, self_registered)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)`,
+		u.ID, u.Name, u.Email, foldEmail(u.Email), u.DisplayName, u.Generation, u.Disabled, tx.sealRecord(u), millis(u.Created), u.SelfRegistered)
 	if err != nil {
 		return User{}, err
 	}

@@ -28,7 +28,7 @@ func (a Admin) Register(ctx context.Context, p Profile, from string, lifetime ti
 		} else if retired {
 			return store.User{}, ErrNameUnavailable
 		}
-		u, err := tx.AddUser(ctx, store.User{Name: p.Name, Email: p.Email})
+		u, err := tx.AddUser(ctx, store.User{Name: p.Name, Email: p.Email, SelfRegistered: true})
 		if errors.Is(err, store.ErrExists) {
 			return u, ErrNameUnavailable
 		}

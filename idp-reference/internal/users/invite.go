@@ -41,6 +41,9 @@ func (a Admin) Invite(ctx context.Context, p Profile, lifetime time.Duration) (I
 		switch {
 		case errors.Is(err, store.ErrNotFound):
 			u, err = create(ctx, tx, p, nil)
+		case err == nil && u.SelfRegistered:
+			return fmt.Errorf("someone has registered the name %q, with the address %q; if they are who you mean, run `tacit-idp user reset`, "+
+				"and if not, choose another name or remove them", u.Name, u.Email)
 		case err == nil && u.Record != nil:
 			return taken(u.Name)
 		case err == nil:
