@@ -60,6 +60,7 @@ func testTarball(t *testing.T, tarball string) {
 	as := func(command ...string) string { return run(t, nil, append(user, command...)...) }
 	tacit := home + "/.local/bin/tacit"
 	contains(t, as(unpacked+"/install.sh"), "service install")
+	as("test", "!", "-e", home+"/.local/share/tacit") // the daemon makes it, for this user alone
 	as(tacit, "service", "install", "--no-start")
 	contains(t, as(tacit, "service", "status", "--json"), `"at_login": true`, `"links": true`)
 	contains(t, as("cat", home+"/.config/mimeapps.list"), "x-scheme-handler/tacit=tacit-link.desktop")

@@ -29,7 +29,8 @@ esac
 is_system() { [ "$prefix" = /usr ] || [ "$prefix" = /usr/local ]; }
 
 # Each package keeps a list of what it installed, so a later release removes an earlier one's files.
-list_of() { echo "$root$prefix/share/tacit/$1.files"; }
+# It is not in share/tacit, which under ~/.local is the user's private folder.
+list_of() { echo "$root$prefix/lib/tacit/$1.files"; }
 
 remove() {
 	list=$(list_of "$1")

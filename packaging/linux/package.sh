@@ -17,7 +17,7 @@ for name in tacit tacit-idp; do
 	(
 		cd "$work"
 		# The package manager keeps its own list, and distributions differ on where zsh looks.
-		rm -r usr/share/tacit
+		rm -r usr/lib/tacit
 		mv usr/share/zsh/site-functions zsh
 		rmdir usr/share/zsh
 		printf '%s (%s) unstable; urgency=medium\n\n  * Version %s.\n\n -- %s  %s\n' $name "$PACKAGE_VERSION" "$PACKAGE_VERSION" \

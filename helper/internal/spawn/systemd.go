@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -15,11 +16,12 @@ import (
 
 const unit = "tacit.service"
 
-// desktopVariables are what a unit needs of the desktop's environment, which not every desktop tells systemd.
-var desktopVariables = []string{
-	"DISPLAY", "WAYLAND_DISPLAY", "XAUTHORITY", "DBUS_SESSION_BUS_ADDRESS", "XDG_CURRENT_DESKTOP", "XDG_DATA_HOME", "LANG",
-	"HTTPS_PROXY", "https_proxy", "HTTP_PROXY", "http_proxy", "NO_PROXY", "no_proxy", "SSL_CERT_FILE", "SSL_CERT_DIR",
-}
+// A unit needs these of the desktop's environment, which not every desktop tells systemd.
+var (
+	desktopVariables = []string{"DISPLAY", "WAYLAND_DISPLAY", "XAUTHORITY", "DBUS_SESSION_BUS_ADDRESS", "XDG_CURRENT_DESKTOP", "XDG_DATA_HOME", "LANG"}
+	// A proxy's address may hold a password, so these never go in an argument.
+	networkVariables = []string{"HTTPS_PROXY", "https_proxy", "HTTP_PROXY", "http_proxy", "NO_PROXY", "no_proxy", "SSL_CERT_FILE", "SSL_CERT_DIR"}
+)
 
 // StartUnit has systemd start the daemon in its sandbox, and reports whether it
 // did. It does only for the usual folder, and a unit that runs this very program.
@@ -35,7 +37,7 @@ func StartUnit(ctx context.Context, dir home.Dir, program string) bool {
 		return false
 	}
 	var text strings.Builder
-	for _, name := range desktopVariables {
+	for _, name := range slices.Concat(desktopVariables, networkVariables) {
 		if value := os.Getenv(name); value != "" && !strings.Contains(value, "'") {
 			fmt.Fprintf(&text, "%s='%s'\n", name, value)
 		}
@@ -54,8 +56,8 @@ func outsideSandbox(dir home.Dir, command []string) []string {
 	// KillMode spares that browser when the app ends.
 	run := []string{"systemd-run", "--user", "--quiet", "--collect", "--wait", "--property=KillMode=process", "--setenv=TACIT_HOME=" + string(dir)}
 	for _, name := range desktopVariables {
-		if _, set := os.LookupEnv(name); set {
-			run = append(run, "--setenv="+name) // by name alone, as a proxy's address may hold a password
+		if value := os.Getenv(name); value != "" {
+			run = append(run, "--setenv="+name+"="+value)
 		}
 	}
 	return append(append(run, "--"), command...)

@@ -51,7 +51,7 @@ func TestTheAppStartsOutsideTheSandbox(t *testing.T) {
 		err = <-ended
 	}
 	got := calls()
-	if err != nil || !strings.HasPrefix(got, "systemd-run --user") || !strings.Contains(got, " --setenv=DISPLAY ") || !strings.HasSuffix(got, "/app --prompt\n") {
+	if err != nil || !strings.HasPrefix(got, "systemd-run --user") || !strings.Contains(got, " --setenv=DISPLAY=:77 ") || !strings.HasSuffix(got, "/app --prompt\n") {
 		t.Errorf("ran %q, %v", got, err)
 	}
 }
