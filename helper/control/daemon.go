@@ -95,7 +95,7 @@ func (c *Client) spawn(ctx context.Context, args []string) error {
 	giveUp := time.After(startTimeout)
 	for {
 		select {
-		case <-ended:
+		case <-ended: //nolint:errcheck // its log says more than its exit status
 			// It may have lost a race with another client's daemon, which will answer soon.
 			giveUp = time.After(time.Second)
 		case <-giveUp:
