@@ -10,6 +10,7 @@ import (
 
 	"tacit/idp-reference/internal/idptest"
 	"tacit/idp-reference/internal/samlidp"
+	"tacit/idp-reference/internal/store"
 	"tacit/idp-reference/internal/users"
 )
 
@@ -77,4 +78,22 @@ func TestDeleteAccount(t *testing.T) {
 		t.Error("the deleted user signed in")
 	}
 	askToRename(idp.SignedIn(bobs), "ada").Expect(http.StatusBadRequest, "not available")
+}
+
+func TestRoutineEventsDoNotCrowdOutActivity(t *testing.T) {
+	idp := idptest.Start(t, idptest.Options{})
+	b := idp.SignedIn(idp.AddUser(ada))
+	u, err := idp.Store.UserByName(t.Context(), "ada")
+	must(t, err)
+	must(t, idp.Store.Update(t.Context(), func(tx *store.Tx) error {
+		must(t, tx.Audit(t.Context(), store.Event{Action: "password-proof", Outcome: "begun", UserID: u.ID, Address: "192.0.2.1"}))
+		for range 150 {
+			must(t, tx.Audit(t.Context(), store.Event{Action: "sign-in", Method: "session", Service: "poller", UserID: u.ID}))
+			must(t, tx.Audit(t.Context(), store.Event{Action: "token", Service: "poller", UserID: u.ID}))
+		}
+		return nil
+	}))
+	if page := b.Get("/account").Expect(http.StatusOK, "Wrong or unfinished password", "192.0.2.1"); strings.Count(page.Body, "poller") != 1 {
+		t.Errorf("the busy service is not shown once: %s", page.Body)
+	}
 }

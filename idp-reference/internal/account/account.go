@@ -14,6 +14,7 @@ import (
 	"tacit/idp-reference/internal/gate"
 	"tacit/idp-reference/internal/mail"
 	"tacit/idp-reference/internal/signin"
+	"tacit/idp-reference/internal/signup"
 	"tacit/idp-reference/internal/store"
 	"tacit/idp-reference/internal/web"
 )
@@ -36,6 +37,8 @@ type Config struct {
 	Core   *signin.Core
 	Gate   *gate.Gate
 	Mailer *mail.Mailer // without one, users cannot change their address
+	// Signup binds those who registered themselves. If they could leave its domains, one mailbox would make any number of accounts.
+	Signup signup.Config
 	// SignOut ends the browser's session everywhere, and then shows a page that says so if returnURL is empty.
 	SignOut    func(w http.ResponseWriter, r *http.Request, returnURL string)
 	FixedNames bool // users cannot change their user name

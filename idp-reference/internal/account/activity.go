@@ -12,7 +12,7 @@ import (
 
 const (
 	shownEvents = 20
-	readEvents  = 200 // many are steps of a sign-in, which are not shown
+	readEvents  = 2000 // most are routine, or steps of a sign-in, and are not shown
 )
 
 // A happening is an audit event in a user's words.
@@ -69,14 +69,18 @@ func (p *Pages) activity(ctx context.Context, u store.User, connections []store.
 	}
 	var shown []happening
 	passed := map[string]int{} // by address: password proofs whose beginning is still to come
+	seen := map[string]bool{}  // services whose latest use of a session is shown
 	for _, e := range slices.Backward(events) {
+		routine := e.Outcome == "success" && (e.Action == "token" || e.Action == "sign-in" && e.Method == "session")
 		switch proof := e.Action == "password-proof"; {
+		case routine && (e.Action == "token" || seen[e.Service]): // services cause these by the dozen
 		case proof && e.Outcome == "success":
 			passed[e.Address]++
 		case proof && passed[e.Address] > 0:
 			passed[e.Address]--
 		case len(shown) < shownEvents:
 			shown = append(shown, happening{e.Time, word(e), cmp.Or(names[e.Service], e.Service), e.Address, e.Outcome != "success"})
+			seen[e.Service] = seen[e.Service] || routine
 		}
 	}
 	return shown, err

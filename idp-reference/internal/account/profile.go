@@ -36,7 +36,7 @@ func (p *Pages) rename(w http.ResponseWriter, r *http.Request, s store.Session) 
 		q.Problem = web.Sentence(invalid)
 	case wanted.Name == s.User.Name:
 		q.Problem = "That is your user name already."
-	case strings.Contains(wanted.Name, "@") && wanted.Name != strings.ToLower(s.User.Email):
+	case strings.Contains(wanted.Name, "@") && !sameAddress(wanted.Name, s.User.Email):
 		q.Problem = "A user name with an @ must be your own e-mail address, as services could take it for one."
 	case retired:
 		q.Problem = "That user name is not available. Choose another."
@@ -49,6 +49,9 @@ func (p *Pages) rename(w http.ResponseWriter, r *http.Request, s store.Session) 
 	pages.Render(w, http.StatusBadRequest, "name", q)
 }
 
+// sameAddress ignores letter case, but not a foreign letter that lowers to a Latin one, such as İ.
+func sameAddress(a, b string) bool { return len(a) == len(b) && strings.EqualFold(a, b) }
+
 // emailKey ties a code to the session that asked for it.
 func emailKey(s store.Session) string { return "new address " + s.ID }
 
@@ -57,9 +60,11 @@ func emailKey(s store.Session) string { return "new address " + s.ID }
 func (p *Pages) changeEmail(w http.ResponseWriter, r *http.Request, s store.Session) {
 	q := question{User: s.User, Value: r.PostForm.Get("email")}
 	wanted, invalid := users.Profile{Name: s.User.Name, Email: q.Value}.Clean()
-	switch {
+	switch elsewhere := p.Signup.CheckDomain(wanted.Email); {
 	case invalid != nil:
 		q.Problem = web.Sentence(invalid)
+	case elsewhere != nil && s.User.SelfRegistered:
+		q.Problem = elsewhere.Error()
 	case wanted.Email == "":
 		q.Problem = "Enter your new e-mail address."
 	case wanted.Email == s.User.Email:

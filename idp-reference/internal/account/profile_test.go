@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"strings"
 	"testing"
+	"time"
 
 	"tacit/idp-reference/internal/idptest"
 	"tacit/idp-reference/internal/mailtest"
@@ -37,10 +38,10 @@ func TestRenameKeepsTheIdentity(t *testing.T) {
 	}
 	idp.SignedIn(idp.NewHelper(name, idptest.Password))
 
-	bobs := idp.AddUser(users.Profile{Name: "bob"})
+	bobs := idp.AddUser(users.Profile{Name: "bob", Email: "ceo@gmaİl.example"})
 	bob := idp.SignedIn(bobs)
 	for wanted, problem := range map[string]string{
-		"Ada": "not available", "bob": "already", "ada@example.org": "your own e-mail address", "two\nlines": "cannot be a user name", " ": "empty",
+		"Ada": "not available", "bob": "already", "ceo@gmail.example": "your own e-mail address", "two\nlines": "cannot be a user name", " ": "empty",
 	} {
 		askToRename(bob, wanted).Expect(http.StatusBadRequest, problem)
 	}
@@ -89,4 +90,18 @@ func TestChangeEmail(t *testing.T) {
 	if warning := smtp.Next("old@example.org"); !strings.Contains(warning.Body, "new@example.org") {
 		t.Errorf("the old address was told %q", warning.Body)
 	}
+}
+
+func TestSelfRegisteredUsersStayInTheirDomain(t *testing.T) {
+	idp := idptest.Start(t, idptest.Options{Configure: func(c *server.Config) {
+		c.Mail, c.Signup.Register, c.Signup.Domains = mailtest.Start(t).Config, true, []string{"example.org"}
+	}})
+	invitation, err := idp.Users.Register(t.Context(), users.Profile{Name: "ada", Email: "ada@example.org"}, "", time.Hour)
+	must(t, err)
+	b := idp.NewBrowser()
+	returnURL, err := idp.NewHelper("ada", idptest.Password).Enrol(b.Submit(b.Get(invitation.Link)), invitation.Link)
+	must(t, err)
+	b.Get(returnURL)
+	b.Post("/account/email", url.Values{"email": {"ada@example.net"}}).Expect(http.StatusBadRequest, "address at example.org")
+	b.Post("/account/email", url.Values{"email": {"countess@example.org"}}).Expect(http.StatusOK, "Opening Tacit")
 }

@@ -87,6 +87,9 @@ func TestServices(t *testing.T) {
 	must(t, os.WriteFile(file, metadata, 0o600))
 	post("saml/add", "metadata", file).Expect(http.StatusBadRequest, "No SAML service")
 	post("saml/add", "metadata", string(metadata)).Expect(http.StatusOK, "Saved "+wiki.EntityID)
+	post("saml/add", "metadata", string(metadata)).Expect(http.StatusBadRequest, "registered already")
+	post("saml/update", "id", idp.AddService("shop", nil).EntityID, "metadata", string(metadata)).Expect(http.StatusBadRequest, "of another service")
+	post("saml/update", "id", wiki.EntityID, "metadata", string(metadata)).Expect(http.StatusOK, "Saved "+wiki.EntityID)
 	wantText(t, post("saml/edit", "id", wiki.EntityID, "name", markup, "name_id", "username"), markup)
 	if a := wiki.Accept(b.Get(wiki.URL())); a.Subject.NameID.Value != "root" || len(a.AttributeStatements) != 0 {
 		t.Errorf("the service was told %+v, %+v", a.Subject.NameID, a.AttributeStatements)

@@ -22,6 +22,7 @@ func (s standard) mountServices(section *Section) {
 	section.Page("", s.listServices)
 	section.Page("/saml", s.showService)
 	section.Form("/saml/add", s.addServices, s.listServices)
+	section.Form("/saml/update", s.addServices, s.showService)
 	section.Form("/saml/edit", s.editService, s.showService)
 	section.Form("/saml/remove", surely(func(c *Call) (string, error) {
 		return "Removed " + c.Value("id") + ".", s.services(c).Remove(c.Context(), c.Value("id"))
@@ -65,6 +66,8 @@ func (s standard) listServices(c *Call) (View, error) {
 	return View{views.Lookup("services.html"), page}, errors.Join(servicesErr, clientsErr, err)
 }
 
+// addServices adds a new service, or updates the one that the form names. Metadata
+// never chooses which to replace: whoever wrote it could take over any.
 func (s standard) addServices(c *Call) (string, error) {
 	var found []spmeta.Service
 	var problems []spmeta.Problem
@@ -84,6 +87,14 @@ func (s standard) addServices(c *Call) (string, error) {
 	if len(found) == 0 {
 		return "", fmt.Errorf("that has no service that can be used: %v", problems)
 	}
+	switch _, err := s.Store.Service(c.Context(), found[0].EntityID); {
+	case c.Value("id") != "" && c.Value("id") != found[0].EntityID:
+		return "", fmt.Errorf("that metadata is of another service, %q", found[0].EntityID)
+	case c.Value("id") == "" && err == nil:
+		return "", fmt.Errorf("the service %q is registered already; to replace its metadata, open its page", found[0].EntityID)
+	case err != nil && !errors.Is(err, store.ErrNotFound):
+		return "", err
+	}
 	_, err = s.services(c).Add(c.Context(), found, func(*services.Options) {})
 	done := "Saved " + found[0].EntityID + "."
 	for _, warning := range found[0].Warnings {
@@ -99,11 +110,12 @@ func (s standard) showService(c *Call) (View, error) {
 		attributes = append(attributes, a.String())
 	}
 	return View{views.Lookup("service.html"), struct {
+		*Call
 		Service    services.Service
 		Attributes string
 		Kinds      []services.NameID
 	}{
-		service, cmp.Or(c.Typed("attributes"), strings.Join(attributes, ", ")),
+		c, service, cmp.Or(c.Typed("attributes"), strings.Join(attributes, ", ")),
 		[]services.NameID{services.Persistent, services.Transient, services.ByEmail, services.ByUsername},
 	}}, gone("service", err)
 }

@@ -129,7 +129,7 @@ func New(idp *instance.Instance, config Config) (*Server, error) {
 	saml.Routes(r)
 	guard := gate.New(idp.Store, core)
 	account.New(account.Config{
-		Store: idp.Store, Core: core, Gate: guard, Mailer: s.mailer, SignOut: saml.SignOut, FixedNames: config.FixedNames,
+		Store: idp.Store, Core: core, Gate: guard, Mailer: s.mailer, Signup: config.Signup, SignOut: saml.SignOut, FixedNames: config.FixedNames,
 	}).Routes(r)
 	ssofi.New(idp, core).Routes(r)
 	if config.BrokerApplications {

@@ -29,13 +29,21 @@ func (p *Pages) cleanRegistration(c claim) (claim, error) {
 	if strings.Contains(profile.Name, "@") && !strings.EqualFold(profile.Name, email) {
 		return c, onetime.Problem("A user name may have an @ only if it is your own e-mail address.")
 	}
+	if err := p.config.CheckDomain(email); err != nil {
+		return c, err
+	}
+	return claim{profile.Name, email}, nil
+}
+
+// CheckDomain fails with an onetime.Problem unless the address is one that may register.
+func (c Config) CheckDomain(email string) error {
 	domain := email[strings.LastIndex(email, "@")+1:]
 	// Equal lengths keep out the letters beyond ASCII that fold to ASCII ones.
 	allowed := func(d string) bool { return len(d) == len(domain) && strings.EqualFold(d, domain) }
-	if len(p.config.Domains) > 0 && !slices.ContainsFunc(p.config.Domains, allowed) {
-		return c, onetime.Problem("Use an e-mail address at " + strings.Join(p.config.Domains, " or ") + ".")
+	if len(c.Domains) > 0 && !slices.ContainsFunc(c.Domains, allowed) {
+		return onetime.Problem("Use an e-mail address at " + strings.Join(c.Domains, " or ") + ".")
 	}
-	return claim{profile.Name, email}, nil
+	return nil
 }
 
 func (p *Pages) sendRegistration(ctx context.Context, req onetime.Request) error {
