@@ -58,10 +58,10 @@ func (a *approval) run() error {
 		}
 		p = next
 	}
-	switch {
-	case p.Step == control.StepDenied:
+	switch p.Step {
+	case control.StepDenied:
 		return errors.New("the sign-in was denied meanwhile")
-	case p.Step == control.StepFailed:
+	case control.StepFailed:
 		return errors.New(p.Problem)
 	}
 	say("Approved. Go on in your browser.")
