@@ -10,6 +10,7 @@ import (
 	"tacit/idp-reference/internal/gate"
 	"tacit/idp-reference/internal/mail"
 	"tacit/idp-reference/internal/onetime"
+	"tacit/idp-reference/internal/signup"
 	"tacit/idp-reference/internal/store"
 	"tacit/idp-reference/internal/users"
 	"tacit/idp-reference/internal/web"
@@ -36,7 +37,7 @@ func (p *Pages) rename(w http.ResponseWriter, r *http.Request, s store.Session) 
 		q.Problem = web.Sentence(invalid)
 	case wanted.Name == s.User.Name:
 		q.Problem = "That is your user name already."
-	case strings.Contains(wanted.Name, "@") && !sameAddress(wanted.Name, s.User.Email):
+	case strings.Contains(wanted.Name, "@") && !signup.EqualButForCase(wanted.Name, s.User.Email):
 		q.Problem = "A user name with an @ must be your own e-mail address, as services could take it for one."
 	case retired:
 		q.Problem = "That user name is not available. Choose another."
@@ -48,9 +49,6 @@ func (p *Pages) rename(w http.ResponseWriter, r *http.Request, s store.Session) 
 	}
 	pages.Render(w, http.StatusBadRequest, "name", q)
 }
-
-// sameAddress ignores letter case, but not a foreign letter that lowers to a Latin one, such as İ.
-func sameAddress(a, b string) bool { return len(a) == len(b) && strings.EqualFold(a, b) }
 
 // emailKey ties a code to the session that asked for it.
 func emailKey(s store.Session) string { return "new address " + s.ID }

@@ -26,7 +26,7 @@ func (p *Pages) cleanRegistration(c claim) (claim, error) {
 		return c, onetime.Problem("That cannot be a user name. Choose a short one, without spaces or emoji.")
 	}
 	// Services may take such a name for an address that was proved.
-	if strings.Contains(profile.Name, "@") && !strings.EqualFold(profile.Name, email) {
+	if strings.Contains(profile.Name, "@") && !EqualButForCase(profile.Name, email) {
 		return c, onetime.Problem("A user name may have an @ only if it is your own e-mail address.")
 	}
 	if err := p.config.CheckDomain(email); err != nil {
@@ -35,11 +35,14 @@ func (p *Pages) cleanRegistration(c claim) (claim, error) {
 	return claim{profile.Name, email}, nil
 }
 
+// EqualButForCase compares addresses or domains. Equal lengths keep out the
+// letters beyond ASCII that fold to ASCII ones, such as ſ.
+func EqualButForCase(a, b string) bool { return len(a) == len(b) && strings.EqualFold(a, b) }
+
 // CheckDomain fails with an onetime.Problem unless the address is one that may register.
 func (c Config) CheckDomain(email string) error {
 	domain := email[strings.LastIndex(email, "@")+1:]
-	// Equal lengths keep out the letters beyond ASCII that fold to ASCII ones.
-	allowed := func(d string) bool { return len(d) == len(domain) && strings.EqualFold(d, domain) }
+	allowed := func(d string) bool { return EqualButForCase(d, domain) }
 	if len(c.Domains) > 0 && !slices.ContainsFunc(c.Domains, allowed) {
 		return onetime.Problem("Use an e-mail address at " + strings.Join(c.Domains, " or ") + ".")
 	}

@@ -70,12 +70,13 @@ func TestBothAreOffWithoutTheOperator(t *testing.T) {
 func TestRegistration(t *testing.T) {
 	s := start(t, signup.Config{Register: true, Domains: []string{"Example.org", "ask.example"}})
 	for claim, want := range map[[2]string]string{
-		{"ada", "ada@example.org.evil.example"}: "Use an e-mail address at Example.org",
-		{"ada", "ada@sub.example.org"}:          "Use an e-mail address at",
-		{"ada", "ada@aſk.example"}:              "Use an e-mail address at",
-		{"ada", ada + "\r\nBcc: e@example.org"}: "Give an e-mail address",
-		{"ada\nlovelace", ada}:                  "cannot be a user name",
-		{"boss@example.org", ada}:               "only if it is your own",
+		{"ada", "ada@example.org.evil.example"}:  "Use an e-mail address at Example.org",
+		{"ada", "ada@sub.example.org"}:           "Use an e-mail address at",
+		{"ada", "ada@aſk.example"}:               "Use an e-mail address at",
+		{"ada", ada + "\r\nBcc: e@example.org"}:  "Give an e-mail address",
+		{"ada\nlovelace", ada}:                   "cannot be a user name",
+		{"boss@example.org", ada}:                "only if it is your own",
+		{"boss@example.org", "boſs@example.org"}: "only if it is your own",
 	} {
 		s.ask("/register", claim[0], claim[1]).Expect(refused, want)
 	}
