@@ -48,6 +48,7 @@ func TestInteropLinuxPackages(t *testing.T) {
 		}
 	})
 	t.Run("tarball", func(t *testing.T) { testTarball(t, only(t, dist, "tacit-[0-9]*.tar.gz")) })
+	t.Run("link", func(t *testing.T) { testLink(t, only(t, dist, "tacit-[0-9]*.tar.gz")) })
 	t.Run("entries and units", func(t *testing.T) { testEntries(t, debs) })
 	t.Run("clean Debian", func(t *testing.T) { testCleanDebian(t, debs) })
 }
@@ -76,6 +77,16 @@ func testTarball(t *testing.T, tarball string) {
 	if _, err := os.Stat(tacit); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("the program is still there: %v", err)
 	}
+}
+
+// testLink clicks the link that starts Tacit. In a network of its own, the daemon can have its usual port.
+func testLink(t *testing.T, tarball string) {
+	needRoot(t, "a network namespace")
+	home := publicDir(t)
+	run(t, nil, "tar", "-xf", tarball, "--strip-components=1", "-C", home)
+	session := append([]string{"unshare", "--net", "env", "-i", "PATH=" + home + "/bin:/usr/bin:/bin", "HOME=" + home, "PREFIX=" + home, "DISPLAY=none"}, daemonEnv(home+"/data")...)
+	out := run(t, nil, append(session, "sh", "-ec", "~/install.sh; tacit service install --no-start; xdg-open tacit:start; tacit status; tacit stop")...)
+	contains(t, out, "running at http://tacit.localhost:21080")
 }
 
 func testEntries(t *testing.T, debs []string) {
