@@ -54,7 +54,7 @@ var binDir = sync.OnceValues(func() (string, error) {
 		}
 		return nil
 	})
-	cmd := exec.Command("go", "build", "-o", scratch, "./helper/cmd/tacit", "./idp-reference/cmd/...")
+	cmd := exec.Command("go", "build", "-ldflags=-s", "-o", scratch, "./helper/cmd/tacit", "./idp-reference/cmd/...")
 	cmd.Dir, cmd.Env = root, append(os.Environ(), "CGO_ENABLED=0")
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building: %w\n%s", err, out)
