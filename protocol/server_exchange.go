@@ -29,11 +29,12 @@ const (
 
 // channel is the IdP's end of a channel, as it is stored between messages.
 type channel struct {
-	Session *wire.Session
-	Login   string
-	Purpose Purpose
-	Expires time.Time
-	Phase   phase
+	Session       *wire.Session
+	Login         string
+	Purpose       Purpose
+	Expires       time.Time
+	Phase         phase
+	NeedsPassword bool `json:",omitempty"`
 
 	// User is who the helper claims to be, and Claim the stamp of the account
 	// whose record the proof runs against. A fake record's is random, so that

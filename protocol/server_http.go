@@ -112,7 +112,7 @@ func (s *Server) openChannel(ctx context.Context, hello *wire.Hello) (*wire.Offe
 		return nil, wire.Malformed
 	}
 	cell := state.NewCell[channel](space, "channel", offer.Channel)
-	cell.Value = channel{Session: session, Login: hello.Login, Purpose: l.Login.Purpose, Expires: l.Expires}
+	cell.Value = channel{Session: session, Login: hello.Login, Purpose: l.Login.Purpose, NeedsPassword: l.Login.NeedsPassword, Expires: l.Expires}
 	return offer, cell.Save(ctx, l.Expires)
 }
 

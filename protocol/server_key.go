@@ -30,7 +30,7 @@ func (x *exchange) signerOf(ctx context.Context, proof *wire.KeyProof, signed []
 // signInByKey is never throttled, and clears no failures.
 func (x *exchange) signInByKey(ctx context.Context, proof *wire.KeyProof) (*wire.Reply, error) {
 	key, account, err := x.heldKey(ctx, proof, wire.UseSignIn)
-	if err == nil && !time.Now().Before(key.Expires) {
+	if err == nil && (x.NeedsPassword || !time.Now().Before(key.Expires)) {
 		err = wire.KeyExpired
 	}
 	if code, refused := errors.AsType[wire.Code](err); refused {

@@ -34,6 +34,9 @@ type Login struct {
 	NewUser string
 	// InvitationHash is the [Invitation.Hash] that Enrol asks for.
 	InvitationHash []byte
+	// NeedsPassword refuses device keys, as if they had expired, so that the
+	// helper proves the password. Change and Rename always need it.
+	NeedsPassword bool
 	// Data is the IdP's own, at most 16 KiB. It never leaves the server.
 	Data []byte
 }

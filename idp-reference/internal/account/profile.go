@@ -17,7 +17,8 @@ import (
 	"tacit/protocol"
 )
 
-var changingEmail = gate.Matter{Title: "Changing your e-mail address", Lasts: 5 * time.Minute}
+// The address can reset the password, so changing it takes what a password change does.
+var changingEmail = gate.Matter{Title: "Changing your e-mail address", Lasts: 5 * time.Minute, NeedsPassword: true}
 
 func (p *Pages) changePassword(w http.ResponseWriter, r *http.Request, s store.Session) {
 	p.Core.Begin(w, r, frontendName, protocol.Login{Purpose: protocol.Change, Service: p.Gate.Service(), User: s.User.Name, Data: change.data()})

@@ -75,6 +75,11 @@ func TestChangeEmail(t *testing.T) {
 	}
 	ask(b, "new@example.org\r\nBcc: eve@example.org").Expect(http.StatusBadRequest, "line break")
 
+	keyOnly := *helper
+	keyOnly.Password = "not the password"
+	if _, err := keyOnly.Try(ask(b, "new@example.org")); err == nil {
+		t.Error("a device key alone confirmed a new address")
+	}
 	b.Confirm(helper, ask(b, "bob@example.org")).Expect(http.StatusOK, "Check your e-mail")
 	enter(b, smtp.Code("bob@example.org")).Expect(http.StatusConflict, "Another account")
 	ask(other, "new@example.org").Expect(http.StatusOK, "Opening Tacit")  // a confirmation is for one session

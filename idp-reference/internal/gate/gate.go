@@ -52,6 +52,8 @@ func (g *Gate) SignedIn(next Handler) http.HandlerFunc {
 type Matter struct {
 	Title string        // what the helper shows as the service, such as "Deleting your account"
 	Lasts time.Duration // how long one confirmation serves this session, for this matter only
+	// NeedsPassword marks a matter for which a device key is not enough.
+	NeedsPassword bool
 }
 
 // Confirmed runs next if the user has lately signed in afresh for this matter.
@@ -66,7 +68,7 @@ func (g *Gate) Confirmed(m Matter, next Handler) Handler {
 			next(w, r, s)
 		default:
 			g.core.Begin(w, r, frontendName, protocol.Login{
-				Purpose: protocol.Confirm, User: s.User.Name, Data: g.confirmation(r, m, s.User).data(),
+				Purpose: protocol.Confirm, User: s.User.Name, NeedsPassword: m.NeedsPassword, Data: g.confirmation(r, m, s.User).data(),
 				Service: protocol.Service{ID: g.Service().ID, Name: m.Title},
 			})
 		}
