@@ -33,7 +33,7 @@ func TestMain(m *testing.M) {
 }
 
 var buildApp = sync.OnceValue(func() error {
-	build := exec.Command("go", "build", "-o", appDir, "tacit/gui/cmd/tacit-gui")
+	build := exec.Command("go", "build", "-ldflags=-s", "-o", appDir, "tacit/gui/cmd/tacit-gui")
 	build.Env = append(os.Environ(), "CGO_ENABLED=1")
 	if out, err := build.CombinedOutput(); err != nil {
 		return fmt.Errorf("building the app: %w\n%s", err, out)

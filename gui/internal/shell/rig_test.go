@@ -33,7 +33,7 @@ func run(m *testing.M) (err error) {
 		return err
 	}
 	defer os.RemoveAll(programs)
-	build := exec.Command("go", "build", "-o", programs, "tacit/helper/cmd/tacit")
+	build := exec.Command("go", "build", "-ldflags=-s", "-o", programs, "tacit/helper/cmd/tacit")
 	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
 	if err := build.Run(); err != nil {
 		return err
