@@ -53,7 +53,7 @@ func (s *Site) guard(next http.Handler) http.Handler {
 			// To other hosts browsers do not say whether a request is a frame's or a script's.
 			port := addrPort(r.Context().Value(http.LocalAddrContextKey).(net.Addr)).Port()
 			http.Redirect(w, r, fmt.Sprintf("http://127.0.0.1:%d/%s?%s", port, strings.TrimLeft(r.URL.EscapedPath(), "/"), r.URL.RawQuery), http.StatusSeeOther)
-		case isCrossOrigin(r) && !(r.Method == http.MethodGet && isNavigation(r)):
+		case isCrossOrigin(r) && (r.Method != http.MethodGet || !isNavigation(r)):
 			http.Error(w, "Tacit does not answer other sites' requests.", http.StatusForbidden)
 		default:
 			next.ServeHTTP(w, r)
