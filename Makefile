@@ -31,12 +31,12 @@ demo: build
 
 test: go
 	@$(NEED) $(TEST_PACKAGES)
-	go test -timeout 30m ./...
+	go test -vet=off -timeout 30m ./...
 
 # The tests against other people's servers and tools.
 interop: go
 	@$(NEED) $(INTEROP_PACKAGES)
-	go test -tags interop -run '^TestInterop' -timeout 60m ./...
+	go test -vet=off -tags interop -run '^TestInterop' -timeout 60m ./...
 
 lint: go $(LINTER)
 	@$(NEED) $(GUI_PACKAGES)

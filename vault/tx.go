@@ -19,6 +19,7 @@ type Tx struct {
 	base      *content
 	accounts  map[string]*Account // nil for a deleted one
 	providers map[string]*Provider
+	stamped   *time.Time
 }
 
 // Update runs fn and, if it returns nil, saves its changes: all of them or none, and durably
@@ -30,7 +31,7 @@ func (v *Vault) Update(fn func(*Tx) error) error {
 	if v.content == nil {
 		return ErrClosed
 	}
-	tx := &Tx{base: v.content, accounts: map[string]*Account{}, providers: map[string]*Provider{}}
+	tx := &Tx{base: v.content, accounts: map[string]*Account{}, providers: map[string]*Provider{}, stamped: &v.stamped}
 	if err := fn(tx); err != nil {
 		return err
 	}
@@ -114,7 +115,7 @@ func (tx *Tx) list(saved []*Account, wanted func(*Account) bool) []Account {
 // Put adds an account, or replaces the one with its ID, and returns the ID. A new account
 // keeps the times it comes with, if any; a replaced one keeps Created and is Modified now.
 func (tx *Tx) Put(a Account) (id string, err error) {
-	now := time.Now()
+	now := tx.now()
 	if a.ID == "" {
 		a.ID = rand.Text()
 	}
@@ -174,4 +175,14 @@ func asStored(r record) (record, error) {
 		return nil, fmt.Errorf("an entry of the keychain holds at most %d KiB; shorten its notes", maxRecordSize>>10)
 	}
 	return decode(b)
+}
+
+// now never gives the same time twice in a row, so that accounts keep their order on a coarse clock.
+func (tx *Tx) now() time.Time {
+	now := time.Now().Round(0)
+	if ahead := tx.stamped.Sub(now); ahead >= 0 && ahead < time.Second {
+		now = tx.stamped.Add(time.Nanosecond)
+	}
+	*tx.stamped = now
+	return now
 }

@@ -19,6 +19,7 @@ import (
 type Vault struct {
 	// writing is held for the whole of a change, and taken before mu. It guards store.
 	writing sync.Mutex
+	stamped time.Time // the last time given to an account; writing guards it
 	store   *store
 
 	// The fields below change under mu. Those of content, but for its events, change under
