@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"tacit/helper/internal/filelock"
 	"tacit/helper/internal/rpc"
 	"tacit/helper/internal/spawn"
 )
@@ -45,6 +46,16 @@ func (c *Client) Status(ctx context.Context) (Status, error) {
 // After an upgrade it replaces the older daemon, which locks the keychain. It
 // leaves one that is in the middle of a sign-in for a later call.
 func (c *Client) Start(ctx context.Context) error {
+	if err := c.dir.Create(); err != nil {
+		return err
+	}
+	// Clients take turns, or one could start a daemon without flags in the moment
+	// when another is replacing it. Where the lock is not to be had, they go without.
+	waiting, cancel := context.WithTimeout(ctx, startTimeout)
+	defer cancel()
+	if turn, err := filelock.Hold(waiting, c.dir.StartLock()); err == nil {
+		defer turn.Close()
+	}
 	status, err := c.Status(ctx)
 	if err != nil {
 		return err
@@ -80,9 +91,6 @@ func (c *Client) startUnit(ctx context.Context) bool {
 }
 
 func (c *Client) spawn(ctx context.Context, args []string) error {
-	if err := c.dir.Create(); err != nil {
-		return err
-	}
 	log, err := os.OpenFile(c.dir.Log(), os.O_WRONLY|os.O_CREATE|os.O_TRUNC|os.O_APPEND, 0o600)
 	if err != nil {
 		return fmt.Errorf("cannot start the daemon: %w; check the folder's permissions", err)

@@ -59,3 +59,6 @@ func (d Dir) Settings() string { return filepath.Join(string(d), "settings.json"
 
 // Log is where a daemon that a client started writes its messages.
 func (d Dir) Log() string { return filepath.Join(string(d), "daemon.log") }
+
+// StartLock is the file that a client locks while it starts or replaces the daemon.
+func (d Dir) StartLock() string { return filepath.Join(string(d), "start.lock") }

@@ -13,8 +13,7 @@ import (
 	"path/filepath"
 	"syscall"
 
-	"golang.org/x/sys/unix"
-
+	"tacit/helper/internal/filelock"
 	"tacit/helper/internal/home"
 )
 
@@ -45,10 +44,10 @@ func Listen(dir home.Dir) (net.Listener, error) {
 }
 
 func listenLocked(lock *os.File, path string) (*net.UnixListener, error) {
-	if err := unix.Flock(int(lock.Fd()), unix.LOCK_EX|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
-		return nil, ErrInUse
-	} else if err != nil {
+	if held, err := filelock.Try(lock); err != nil {
 		return nil, err
+	} else if !held {
+		return nil, ErrInUse
 	}
 	if err := ownFolder(filepath.Dir(path)); err != nil {
 		return nil, err
