@@ -13,7 +13,7 @@ import (
 // Taking access away needs only a session. Giving it back, or losing the account, needs more.
 var (
 	allowing = gate.Matter{Title: "Allowing a service again", Lasts: 2 * time.Minute}
-	deleting = gate.Matter{Title: "Deleting your account", Lasts: 2 * time.Minute}
+	deleting = gate.Matter{Title: "Deleting your account", Lasts: 2 * time.Minute, NeedsPassword: true}
 )
 
 func (p *Pages) revokeDevice(w http.ResponseWriter, r *http.Request, s store.Session) {
@@ -73,7 +73,7 @@ func (p *Pages) deleteAccount(w http.ResponseWriter, r *http.Request, s store.Se
 		back(w, r, "", err)
 	default:
 		p.tell(ctx, s.User, "Your account was deleted", "Your account was deleted, and cannot be brought back.")
-		p.Core.Sessions.SetCookie(w, "")
+		p.Core.Sessions.SetCookie(w, r, "")
 		web.Message{
 			Title: "Your account was deleted",
 			Text:  "It can no longer sign in anywhere. Sign out of any services that are still open, and remove the account from Tacit on your devices.",

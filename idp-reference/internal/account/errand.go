@@ -32,6 +32,7 @@ func (e errand) data() json.RawMessage { return json.RawMessage(strconv.Quote(st
 
 // returning implements signin.Waiting.
 type returning struct {
+	signin.OwnPage
 	pages  *Pages
 	errand errand
 }

@@ -38,7 +38,7 @@ func (i *Issuer) Routes(r *mux.Router) {
 }
 
 // vouch implements signin.Waiting.
-type vouch struct{}
+type vouch struct{ signin.OwnPage }
 
 // Grant vouches only for the device whose helper passed this very login.
 func (vouch) Grant(ctx context.Context, tx *store.Tx, s store.Session) (http.HandlerFunc, error) {

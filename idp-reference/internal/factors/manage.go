@@ -23,8 +23,9 @@ const (
 	errDuplicate problem = "You have this step already."
 )
 
-// Confirming asks for all present factors, so a password or a device alone cannot change them.
-var changing = gate.Matter{Title: "Changing your sign-in steps", Lasts: 10 * time.Minute}
+// Confirming asks for all present factors. It takes the password too, or a stolen
+// device key could add a first factor and so shut the owner out.
+var changing = gate.Matter{Title: "Changing your sign-in steps", Lasts: 10 * time.Minute, NeedsPassword: true}
 
 type listPage struct {
 	User          store.User
@@ -137,7 +138,7 @@ func (p *Pages) keep(w http.ResponseWriter, r *http.Request, t *turn) error {
 	} else if err != nil {
 		return err
 	}
-	p.Core.Sessions.SetCookie(w, token)
+	p.Core.Sessions.SetCookie(w, r, token)
 	p.notify(ctx, s.User, "A sign-in step was added", "An extra sign-in step was added to your account: "+title(f.Kind)+".")
 	if codes != nil {
 		pages.Render(w, http.StatusOK, "recovery", recoveryPage{Codes: codes, First: true})

@@ -23,6 +23,7 @@ const (
 
 // A detour is a request that waits while the browser visits the helper. It implements signin.Waiting.
 type detour struct {
+	signin.OwnPage
 	Page   string `json:"page"` // where the user was, or was going
 	Matter string `json:"matter,omitempty"`
 	UserID string `json:"user,omitempty"`

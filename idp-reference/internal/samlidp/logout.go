@@ -25,7 +25,7 @@ func (p *Provider) SignOut(w http.ResponseWriter, r *http.Request, returnURL str
 		web.Fail(w, r, err)
 		return
 	}
-	p.sessions.SetCookie(w, "")
+	p.sessions.SetCookie(w, r, "")
 	p.runLogout(w, r, ended, func(lib *saml.IdentityProvider, w http.ResponseWriter, r *http.Request) {
 		lib.StartLogout(w, r, &saml.Session{ID: s.ID}, returnURL)
 	})

@@ -109,4 +109,9 @@ func (m *Manager) Strengthen(ctx context.Context, tx *store.Tx, s store.Session)
 }
 
 // SetCookie gives the browser its token, or takes it away if token is empty.
-func (m *Manager) SetCookie(w http.ResponseWriter, token string) { m.cookie.Set(w, token) }
+func (m *Manager) SetCookie(w http.ResponseWriter, r *http.Request, token string) {
+	m.cookie.Set(w, token)
+	if _, err := r.Cookie(m.sharedName()); err == nil {
+		m.setShared(w, token)
+	}
+}

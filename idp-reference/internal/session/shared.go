@@ -8,11 +8,16 @@ import "net/http"
 func (m *Manager) sharedName() string { return m.cookie.Name() + "-shared" }
 
 // Share gives the browser the copy of its session's cookie.
-func (m *Manager) Share(w http.ResponseWriter, r *http.Request) {
+// From then on, SetCookie keeps it up to date.
+func (m *Manager) Share(w http.ResponseWriter, r *http.Request) { m.setShared(w, m.cookie.Get(r)) }
+
+func (m *Manager) setShared(w http.ResponseWriter, token string) {
 	// SameSite=None needs Secure, which Chromium and Firefox also accept from localhost.
-	http.SetCookie(w, &http.Cookie{
-		Name: m.sharedName(), Value: m.cookie.Get(r), Path: "/", Secure: true, HttpOnly: true, SameSite: http.SameSiteNoneMode,
-	})
+	cookie := &http.Cookie{Name: m.sharedName(), Value: token, Path: "/", Secure: true, HttpOnly: true, SameSite: http.SameSiteNoneMode}
+	if token == "" {
+		cookie.MaxAge = -1
+	}
+	http.SetCookie(w, cookie)
 }
 
 // FromShared returns r with the copy standing in for a missing cookie. Any site

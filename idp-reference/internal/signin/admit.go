@@ -3,7 +3,6 @@ package signin
 import (
 	"context"
 	"net/http"
-	"strings"
 
 	"tacit/idp-reference/internal/store"
 	"tacit/protocol"
@@ -16,10 +15,25 @@ const (
 	Blocked Refusal = "the administrator has blocked this broker"
 )
 
+// OwnPage is embedded by a Waiting that is one of the IdP's own pages. These cannot
+// be revoked, as they are where a revocation is undone. A service's id would not
+// tell them apart: a SAML service chooses its own.
+type OwnPage struct{}
+
+func (OwnPage) ownPage() {}
+
+func isOwnPage(waiting Waiting) bool {
+	if d, ok := waiting.(*demanding); ok {
+		waiting = d.Waiting
+	}
+	_, own := waiting.(interface{ ownPage() })
+	return own
+}
+
 // admit lets waiting have the user unless the service is shut out, whatever its
 // protocol, and lists the service on the user's account page.
 func (c *Core) admit(ctx context.Context, tx *store.Tx, service protocol.Service, waiting Waiting, s store.Session) (http.HandlerFunc, error) {
-	if strings.HasPrefix(service.ID, c.Origin+"/") { // the IdP's own pages, where a revocation is undone
+	if isOwnPage(waiting) {
 		return waiting.Grant(ctx, tx, s)
 	}
 	if blocked, err := tx.Blocked(ctx, service.ID); err != nil {

@@ -100,7 +100,7 @@ func (c *Core) complete(w http.ResponseWriter, r *http.Request, result protocol.
 	} else if err != nil {
 		return err
 	}
-	c.Sessions.SetCookie(w, token)
+	c.Sessions.SetCookie(w, r, token)
 	reply(w, r)
 	return nil
 }

@@ -177,7 +177,7 @@ func (c *Core) grantSession(w http.ResponseWriter, r *http.Request, s store.Sess
 		return err
 	}
 	if token != "" {
-		c.Sessions.SetCookie(w, token)
+		c.Sessions.SetCookie(w, r, token)
 	}
 	reply(w, r)
 	return nil
