@@ -11,9 +11,11 @@ import (
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
-const maxLine = 4096 // above the limit on passwords, so that their own check reports it
+const maxLine = 16 << 10
 
 var errCancelled = errors.New("cancelled; nothing was changed")
 
@@ -37,12 +39,16 @@ func await(ctx context.Context, read func() (string, error)) (string, error) {
 }
 
 func readLine() (string, error) {
-	line, err := bufio.NewReader(io.LimitReader(os.Stdin, maxLine)).ReadString('\n')
-	if errors.Is(err, io.EOF) {
-		err = nil
+	var in io.Reader = os.Stdin
+	if !hasTerminal() {
+		in = transform.NewReader(in, unicode.BOMOverride(transform.Nop)) // PowerShell and Notepad write a BOM
 	}
-	// PowerShell and Notepad put a byte-order mark first.
-	return strings.TrimPrefix(strings.TrimRight(line, "\r\n"), "\ufeff"), err
+	lines := bufio.NewScanner(in)
+	lines.Buffer(nil, maxLine)
+	if !lines.Scan() && errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return "", fmt.Errorf("the line on standard input is longer than %d KiB; give only the secret", maxLine>>10)
+	}
+	return lines.Text(), lines.Err()
 }
 
 func readPassword(cmd *cobra.Command, fromStdin bool) (string, error) {

@@ -81,9 +81,16 @@ func (a *app) spAdd() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		saved, err := serviceAdmin(c).Add(c.ctx, found, choose)
+		from := services.Source{Location: strings.Join(c.args, ""), Named: manual.EntityID != ""}
+		saved, left, err := serviceAdmin(c).AddFrom(c.ctx, from, found, choose)
 		if err != nil {
 			return err
+		}
+		for _, problem := range left {
+			remark(c.cmd, "Skipped %s", problem)
+		}
+		if len(saved) == 0 {
+			return errors.New("nothing was added or changed")
 		}
 		for _, s := range saved {
 			verb := "Added"

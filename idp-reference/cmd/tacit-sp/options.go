@@ -8,12 +8,16 @@ import (
 	"net"
 	"net/http"
 	"net/url"
-	"os"
 	"strings"
 
 	"tacit/idp-reference/internal/sp"
 	"tacit/idp-reference/internal/textfile"
 	"tacit/protocol"
+)
+
+const (
+	maxName = 200
+	maxIdPs = 100
 )
 
 type options struct {
@@ -26,6 +30,12 @@ func (o options) config() (sp.Config, error) {
 	cfg := sp.Config{Name: o.name, Dir: o.data}
 	if o.data == "" || o.url == "" || len(o.idps) == 0 {
 		return cfg, errors.New("--data, --url and --idp are required; see tacit-sp serve --help")
+	}
+	if len(o.name) > maxName {
+		return cfg, fmt.Errorf("--name may have at most %d bytes", maxName)
+	}
+	if len(o.idps) > maxIdPs {
+		return cfg, fmt.Errorf("--idp may be given at most %d times", maxIdPs)
 	}
 	origin, err := protocol.CanonicalOrigin(o.url)
 	if err == nil {
@@ -79,7 +89,7 @@ func (o options) roots() (*x509.CertPool, error) {
 	if o.idpCA == "" {
 		return nil, nil
 	}
-	text, err := readText(o.idpCA)
+	text, err := textfile.ReadPEM(o.idpCA)
 	if err != nil {
 		return nil, err
 	}
@@ -91,18 +101,6 @@ func (o options) roots() (*x509.CertPool, error) {
 		return nil, fmt.Errorf("%s holds no PEM certificate", o.idpCA)
 	}
 	return roots, nil
-}
-
-func readText(path string) ([]byte, error) {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	text, err := textfile.Decode(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return []byte(text), nil
 }
 
 // listenAddress keeps a service with a local name off the network.

@@ -12,8 +12,13 @@ import (
 	"net/http"
 	"time"
 
+	"golang.org/x/net/netutil"
+
 	"tacit/idp-reference/internal/sp"
+	"tacit/idp-reference/internal/textfile"
 )
+
+const maxConnections = 10_000
 
 // serve runs until ctx ends, then lets requests in progress finish.
 func serve(ctx context.Context, o options, logTo io.Writer) error {
@@ -61,8 +66,8 @@ func serve(ctx context.Context, o options, logTo io.Writer) error {
 func (o options) listener(address string) (net.Listener, error) {
 	var config *tls.Config
 	if o.tlsCert != "" {
-		cert, certErr := readText(o.tlsCert)
-		key, keyErr := readText(o.tlsKey)
+		cert, certErr := textfile.ReadPEM(o.tlsCert)
+		key, keyErr := textfile.ReadPEM(o.tlsKey)
 		pair, err := tls.X509KeyPair(cert, key)
 		if err = cmp.Or(errors.Join(certErr, keyErr), err); err != nil {
 			return nil, fmt.Errorf("--tls-cert and --tls-key: %w", err)
@@ -73,6 +78,7 @@ func (o options) listener(address string) (net.Listener, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w; stop the program that has the port, or choose another with --url or --listen", err)
 	}
+	listener = netutil.LimitListener(listener, maxConnections)
 	if config != nil {
 		listener = tls.NewListener(listener, config)
 	}

@@ -67,6 +67,8 @@ func removeFactor(ctx context.Context, tx *store.Tx, userID, id string) (store.F
 	return factors[i], tx.RemoveFactor(ctx, userID, id)
 }
 
+const maxUpstreamText = 2048
+
 var upstreamName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,39}$`)
 
 // RedirectURI is what an upstream provider must have registered. Each has its
@@ -82,6 +84,8 @@ func (a Admin) AddUpstream(ctx context.Context, u store.Upstream) error {
 		return errors.New("--issuer must be an https address, such as https://accounts.google.com")
 	case origin == a.Origin:
 		return errors.New("--issuer is this identity provider, which cannot be a further factor for itself")
+	case max(len(u.Issuer), len(u.ClientID)) > maxUpstreamText:
+		return fmt.Errorf("--issuer and --client-id may each have at most %d bytes; copy them from the provider again", maxUpstreamText)
 	case u.ClientID == "":
 		return errors.New("--client-id is needed; the provider gives it when you register " + RedirectURI(a.Origin, u.Name))
 	}

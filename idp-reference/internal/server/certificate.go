@@ -1,11 +1,14 @@
 package server
 
 import (
+	"cmp"
 	"crypto/tls"
 	"fmt"
 	"log/slog"
 	"sync"
 	"time"
+
+	"tacit/idp-reference/internal/textfile"
 )
 
 const certificateRefresh = time.Minute
@@ -26,8 +29,10 @@ func loadCertificate(certFile, keyFile string) (*certificate, error) {
 
 func (c *certificate) load() error {
 	c.read = time.Now()
-	pair, err := tls.LoadX509KeyPair(c.certFile, c.keyFile)
-	if err != nil {
+	chain, chainErr := textfile.ReadPEM(c.certFile)
+	key, keyErr := textfile.ReadPEM(c.keyFile)
+	pair, err := tls.X509KeyPair(chain, key)
+	if err = cmp.Or(chainErr, keyErr, err); err != nil {
 		return fmt.Errorf("--tls-cert and --tls-key must be PEM files of a certificate chain and its key: %w", err)
 	}
 	c.current = &pair

@@ -25,8 +25,15 @@ type Saved struct {
 // Add registers services, all or none. One that is known gets the new metadata
 // and keeps its options. Either way, choose may then change the options.
 func (a Admin) Add(ctx context.Context, metadata []spmeta.Service, choose func(*Options)) ([]Saved, error) {
-	var saved []Saved
-	err := a.Store.Update(ctx, func(tx *store.Tx) error {
+	saved, _, err := a.AddFrom(ctx, Source{}, metadata, choose)
+	return saved, err
+}
+
+// AddFrom is Add for metadata that may have been fetched. It leaves out, as
+// problems, the known services that the source may not replace.
+func (a Admin) AddFrom(ctx context.Context, from Source, metadata []spmeta.Service, choose func(*Options)) (saved []Saved, left []spmeta.Problem, err error) {
+	err = a.Store.Update(ctx, func(tx *store.Tx) error {
+		saved, left = nil, nil
 		for _, m := range metadata {
 			s, err := Get(ctx, tx.Reader, m.EntityID)
 			known, action := err == nil, "sp-update"
@@ -35,7 +42,12 @@ func (a Admin) Add(ctx context.Context, metadata []spmeta.Service, choose func(*
 			} else if err != nil {
 				return err
 			}
-			s.Service = m
+			if known && !from.mayReplace(s) {
+				reason := "it is registered already, and not from this address; to replace it, name it with --entity-id"
+				left = append(left, spmeta.Problem{EntityID: m.EntityID, Reason: reason})
+				continue
+			}
+			s.Service, s.Options.Source = m, from.url()
 			choose(&s.Options)
 			if err := a.save(ctx, tx, s, action); err != nil {
 				return err
@@ -44,7 +56,7 @@ func (a Admin) Add(ctx context.Context, metadata []spmeta.Service, choose func(*
 		}
 		return nil
 	})
-	return saved, err
+	return saved, left, err
 }
 
 // Edit changes the options of a service.

@@ -18,6 +18,7 @@ func (a Admin) AllowBroker(ctx context.Context, id string) error {
 		if errors.Is(err, store.ErrNotFound) {
 			s := Service{Options: defaultOptions()}
 			s.Options.Name = b.Name // which later metadata then cannot change
+			s.Options.Broker = true
 			if err = json.Unmarshal([]byte(b.Metadata), &s.Service); err == nil {
 				err = a.save(ctx, tx, s, "sp-add")
 			}
@@ -36,13 +37,16 @@ func (a Admin) BlockBroker(ctx context.Context, id string) error {
 	})
 }
 
-// RemoveBroker forgets a broker, which may then apply again, and takes it off the register of services.
+// RemoveBroker forgets a broker, which may then apply again. Its service goes too,
+// unless the administrator added that by hand.
 func (a Admin) RemoveBroker(ctx context.Context, id string) error {
 	return a.decide(ctx, id, "broker-remove", func(tx *store.Tx, b store.Broker) error {
-		if b.Status != store.BrokerWaiting { // an application alone has registered nothing
-			if err := tx.DeleteService(ctx, b.EntityID); err != nil && !errors.Is(err, store.ErrNotFound) {
-				return err
-			}
+		s, err := Get(ctx, tx.Reader, b.EntityID)
+		if err == nil && s.Options.Broker {
+			err = tx.DeleteService(ctx, b.EntityID)
+		}
+		if err != nil && !errors.Is(err, store.ErrNotFound) {
+			return err
 		}
 		return tx.DeleteBroker(ctx, b.Origin)
 	})

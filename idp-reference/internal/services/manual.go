@@ -6,16 +6,14 @@ import (
 	"encoding/pem"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 
 	"tacit/idp-reference/internal/spmeta"
 	"tacit/idp-reference/internal/textfile"
 )
 
 const (
-	maxEntityID        = 1024 // SAML metadata, section 2.2.1
-	maxCertificateFile = 1 << 20
+	maxEntityID = 1024 // SAML metadata, section 2.2.1
+	maxACS      = 1000 // as in metadata
 )
 
 // Manual describes a service that publishes no metadata.
@@ -34,6 +32,9 @@ func (m Manual) Metadata() (s spmeta.Service, err error) {
 	}
 	if err := checkText("entity id", m.EntityID, maxEntityID); err != nil {
 		return s, err
+	}
+	if len(m.ACS) > maxACS {
+		return s, fmt.Errorf("a service can have at most %d --acs addresses", maxACS)
 	}
 	s.EntityID = m.EntityID
 	for i, acs := range m.ACS {
@@ -70,12 +71,7 @@ func (m Manual) Metadata() (s spmeta.Service, err error) {
 
 // readCertificate reads DER, or the first certificate of a PEM file.
 func readCertificate(path string) (*x509.Certificate, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	data, err := io.ReadAll(io.LimitReader(f, maxCertificateFile))
+	data, err := textfile.Load(path, textfile.MaxPEM)
 	if err != nil {
 		return nil, err
 	}

@@ -8,7 +8,10 @@ import (
 	"unicode/utf8"
 )
 
-const maxName = 200
+const (
+	maxName       = 200
+	maxAttributes = 100
+)
 
 // Options are the administrator's choices for a service. They outlast updates
 // of its metadata. Their JSON form is stored.
@@ -18,6 +21,8 @@ type Options struct {
 	Attributes     []Attribute `json:"attributes"`
 	NoEncryption   bool        `json:"no_encryption,omitempty"`
 	RequireFactors bool        `json:"require_factors,omitempty"`
+	Source         string      `json:"source,omitempty"` // the URL that the metadata last came from
+	Broker         bool        `json:"broker,omitempty"` // it was registered by allowing a broker, and goes with that
 }
 
 // A NameID is a kind of identifier by which a service knows users.
@@ -70,6 +75,9 @@ func ParseAttributes(items []string) ([]Attribute, error) {
 	attributes := []Attribute{}
 	if slices.Equal(items, []string{"none"}) {
 		return attributes, nil
+	}
+	if len(items) > maxAttributes {
+		return nil, fmt.Errorf("a service can be sent at most %d attributes", maxAttributes)
 	}
 	for _, item := range items {
 		field, name, _ := strings.Cut(item, "=")

@@ -2,16 +2,15 @@ package services
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"net/url"
-	"os"
 	"strings"
 	"time"
 
 	"tacit/idp-reference/internal/spmeta"
+	"tacit/idp-reference/internal/textfile"
 	"tacit/protocol"
 )
 
@@ -19,6 +18,27 @@ const (
 	fetchTimeout = 2 * time.Minute
 	maxRedirects = 5
 )
+
+// A Source is where metadata came from.
+type Source struct {
+	Location string // as given to Read
+	Named    bool   // the administrator has said which service it is to describe
+}
+
+// url is empty for a file, and has no password.
+func (s Source) url() string {
+	if u, err := url.Parse(s.Location); err == nil && IsURL(s.Location) {
+		return u.Redacted()
+	}
+	return ""
+}
+
+// mayReplace keeps whoever serves one service's metadata from taking over another
+// by naming its entity id. A file is the administrator's own word.
+func (s Source) mayReplace(known Service) bool {
+	from := s.url()
+	return from == "" || s.Named || from == known.Options.Source || from == known.EntityID
+}
 
 // IsURL reports whether Read would take source for a URL.
 func IsURL(source string) bool {
@@ -30,18 +50,13 @@ func IsURL(source string) bool {
 // warning in a file, which the administrator vouches for, and a problem at a URL.
 func Read(ctx context.Context, source string) ([]spmeta.Service, []spmeta.Problem, error) {
 	remote := IsURL(source)
-	var in io.ReadCloser
+	var data []byte
 	var err error
 	if remote {
-		in, err = fetch(ctx, source)
+		data, err = fetch(ctx, source)
 	} else {
-		in, err = os.Open(source)
+		data, err = textfile.Load(source, spmeta.MaxSize)
 	}
-	if err != nil {
-		return nil, nil, fmt.Errorf("cannot read the metadata: %w", err)
-	}
-	defer in.Close()
-	data, err := io.ReadAll(io.LimitReader(in, spmeta.MaxSize+1))
 	if err != nil {
 		return nil, nil, fmt.Errorf("cannot read the metadata: %w", err)
 	}
@@ -61,7 +76,7 @@ func Read(ctx context.Context, source string) ([]spmeta.Service, []spmeta.Proble
 	return usable, problems, nil
 }
 
-func fetch(ctx context.Context, address string) (io.ReadCloser, error) {
+func fetch(ctx context.Context, address string) ([]byte, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
 	if err != nil {
 		return nil, err
@@ -74,7 +89,7 @@ func fetch(ctx context.Context, address string) (io.ReadCloser, error) {
 		Timeout:   fetchTimeout,
 		CheckRedirect: func(next *http.Request, via []*http.Request) error {
 			if len(via) > maxRedirects {
-				return errors.New("too many redirects")
+				return fmt.Errorf("too many redirects; at most %d are followed", maxRedirects)
 			}
 			return checkProtected(next.URL)
 		},
@@ -83,11 +98,11 @@ func fetch(ctx context.Context, address string) (io.ReadCloser, error) {
 	if err != nil {
 		return nil, err
 	}
+	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		response.Body.Close()
 		return nil, fmt.Errorf("%s answered with HTTP %d; check the address", request.URL.Redacted(), response.StatusCode)
 	}
-	return response.Body, nil
+	return io.ReadAll(io.LimitReader(response.Body, spmeta.MaxSize+1))
 }
 
 // checkProtected refuses plain HTTP over a network: whoever alters metadata on

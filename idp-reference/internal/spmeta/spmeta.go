@@ -10,9 +10,9 @@ import (
 	"time"
 )
 
-// MaxSize is the most metadata Parse reads, in bytes. It is above the size of
-// the aggregates that research federations publish.
-const MaxSize = 128 << 20
+// MaxSize is the most metadata Parse reads, in bytes. It leaves room for the
+// aggregates that research federations publish, which keep growing.
+const MaxSize = 256 << 20
 
 // The bindings that a LogoutEndpoint can have.
 const (

@@ -127,7 +127,7 @@ func TestUnreadableFiles(t *testing.T) {
 			t.Errorf("%s: got %v", want, err)
 		}
 	}
-	if _, _, err := Parse(make([]byte, MaxSize+1)); err == nil || !strings.Contains(err.Error(), "128 MiB") {
+	if _, _, err := Parse(make([]byte, MaxSize+1)); err == nil || !strings.Contains(err.Error(), "256 MiB") {
 		t.Errorf("oversized: got %v", err)
 	}
 }
