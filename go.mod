@@ -35,6 +35,7 @@ require (
 	github.com/zitadel/oidc/v3 v3.55.1
 	github.com/zitadel/schema v1.3.2
 	go.etcd.io/bbolt v1.5.1
+	go.uber.org/goleak v1.3.0
 	golang.org/x/crypto v0.58.0
 	golang.org/x/image v0.24.0
 	golang.org/x/net v0.62.0

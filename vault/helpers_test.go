@@ -8,6 +8,8 @@ import (
 	"reflect"
 	"testing"
 	"time"
+
+	"go.uber.org/goleak"
 )
 
 const master = "correct horse battery staple"
@@ -16,7 +18,7 @@ var realCost = newCost
 
 func TestMain(m *testing.M) {
 	newCost = cost{LogN: 4, R: 8, P: 1}
-	os.Exit(m.Run())
+	goleak.VerifyTestMain(m)
 }
 
 func useRealCost(t testing.TB) {
