@@ -14,7 +14,7 @@ TEST_PACKAGES := $(GUI_PACKAGES) age bsdutils chromium curl dbus fonts-dejavu-co
 INTEROP_PACKAGES = $(TEST_PACKAGES) postgresql apache2-bin libapache2-mod-auth-mellon libapache2-mod-auth-openidc globus-proxy-utils openssh-server python3-onelogin-saml2 xmlsec1 \
 	php-cli php-mbstring php-xml simplesamlphp $(INSTALL_PACKAGES)
 
-.PHONY: build gui demo test interop lint clean go
+.PHONY: build gui demo test interop fuzz lint clean go
 
 build: go
 	CGO_ENABLED=0 go build -ldflags '$(LDFLAGS)' -o bin/ ./helper/cmd/... ./idp-reference/cmd/...
@@ -37,6 +37,14 @@ test: go
 interop: go
 	@$(NEED) $(INTEROP_PACKAGES)
 	go test -vet=off -tags interop -run '^TestInterop' -timeout 60m ./...
+
+# Every fuzz target in turn. An input that fails is left in its package's testdata, as a seed.
+FUZZTIME ?= 10m
+fuzz: go
+	@grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z0-9]*' */ | sed 's|/[^/]*:func||' | while read -r package target; do \
+		echo "$$package $$target"; \
+		go test -vet=off -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 10x ./$$package || exit; \
+	done
 
 lint: go $(LINTER)
 	@$(NEED) $(GUI_PACKAGES)

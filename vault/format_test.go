@@ -83,3 +83,17 @@ func FuzzRecord(f *testing.F) {
 		}
 	})
 }
+
+func FuzzRecoveryCode(f *testing.F) {
+	f.Add(v1Code)
+	f.Add("оo-ＩL ß\xff")
+	f.Fuzz(func(t *testing.T, typed string) {
+		want, err := RecoveryCode(typed).bytes()
+		if err != nil || len(typed) > maxSecretSize/2 {
+			return
+		}
+		got, err := RecoveryCode(" " + typed + "-\r\n").bytes()
+		check(t, err)
+		same(t, got, want)
+	})
+}

@@ -18,14 +18,14 @@ import (
 
 const masterPassword = "a master password"
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
 }
 
-func eventually(t *testing.T, what string, done func() bool) {
+func eventually(t testing.TB, what string, done func() bool) {
 	t.Helper()
 	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {
@@ -37,13 +37,13 @@ func eventually(t *testing.T, what string, done func() bool) {
 // A helper is a daemon in this process, with a client and a browser's connections.
 type helper struct {
 	*control.Client
-	t       *testing.T
+	t       testing.TB
 	dir     home.Dir
 	url     string
 	browser *http.Client
 }
 
-func startWith(t *testing.T, options Options) *helper {
+func startWith(t testing.TB, options Options) *helper {
 	t.Helper()
 	dbustest.Absent(t, dbustest.Session)
 	dbustest.Absent(t, dbustest.System)
@@ -72,12 +72,12 @@ func newBrowser(transport http.RoundTripper) *http.Client {
 	return &http.Client{Transport: transport, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
 }
 
-func start(t *testing.T, mode control.PromptMode) *helper {
+func start(t testing.TB, mode control.PromptMode) *helper {
 	t.Helper()
 	return startWith(t, Options{Port: new(0), Prompt: mode})
 }
 
-func startUnlocked(t *testing.T) *helper {
+func startUnlocked(t testing.TB) *helper {
 	t.Helper()
 	h := start(t, control.PromptBrowser)
 	_, err := h.Create(t.Context(), "", masterPassword)

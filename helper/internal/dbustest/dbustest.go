@@ -49,7 +49,7 @@ func Start(t *testing.T, variable string) {
 }
 
 // Absent points variable at a bus that does not exist.
-func Absent(t *testing.T, variable string) {
+func Absent(t testing.TB, variable string) {
 	t.Setenv(variable, "unix:path="+filepath.Join(t.TempDir(), "none"))
 }
 

@@ -36,3 +36,18 @@ func TestCheck(t *testing.T) {
 		}
 	}
 }
+
+func FuzzCheck(f *testing.F) {
+	f.Add("https://xn--pple-43d.com", "https://apple.com")
+	f.Add("https://example.org.evil.test", "https://example.org")
+	f.Add("http://[::1]:80", "")
+	f.Fuzz(func(t *testing.T, origin, other string) {
+		alone := Check(origin, nil)
+		if got := Check(origin, []string{origin}); got != alone {
+			t.Errorf("%q imitates itself: %s", origin, got)
+		}
+		if alone != "" && Check(origin, []string{other}) == "" {
+			t.Errorf("knowing %q lifts the warning about %q", other, origin)
+		}
+	})
+}

@@ -3,6 +3,9 @@ package owner
 import (
 	"net"
 	"net/netip"
+	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -37,4 +40,20 @@ func TestOnlyAnOpenSocketHasAnOwner(t *testing.T) {
 			})
 		}
 	}
+}
+
+func FuzzProcTable(f *testing.F) {
+	const local, remote = "0100007F:9C40", "0100007F:5258"
+	f.Add("  sl  local_address rem_address   st\n   0: " + local + " " + remote + " 01 00000000:00000000 00:00000000 00000000  1000        0 4711 1\n")
+	f.Add("   1: " + local + " " + remote + " 01 00000000:00000000 00:00000000")
+	path := filepath.Join(f.TempDir(), "tcp")
+	f.Fuzz(func(t *testing.T, table string) {
+		if err := os.WriteFile(path, []byte(table), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		user, err := search(path, local, remote, established)
+		if (err == nil) != (user != "") || err == nil && !strings.Contains(table, local+" "+remote+" 01 ") {
+			t.Errorf("got %q, %v", user, err)
+		}
+	})
 }

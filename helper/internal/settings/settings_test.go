@@ -56,3 +56,20 @@ func TestBadFilesAreExplained(t *testing.T) {
 		}
 	}
 }
+
+func FuzzLoad(f *testing.F) {
+	f.Add(`{"version":1,"keychain":"work","lock_minutes":30,"prompt":"Browser","hosts":[" A:1","a:1"]}`)
+	f.Add("\xff\xfe{\x00}\x00")
+	f.Fuzz(func(t *testing.T, content string) {
+		first, err := load(t, content)
+		if err != nil {
+			return
+		}
+		if err := first.Set(first.Get()); err != nil {
+			t.Fatal(err)
+		}
+		if again, err := Load(first.path); err != nil || !reflect.DeepEqual(again.content, first.content) {
+			t.Errorf("%+v does not survive saving: %v", first.content, err)
+		}
+	})
+}

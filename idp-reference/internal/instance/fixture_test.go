@@ -29,11 +29,7 @@ func (d direct) RoundTrip(r *http.Request) (*http.Response, error) {
 	return w.Result(), nil
 }
 
-// The fixture is never made anew: every later release must open it, as a
-// database in use and as a backup.
-func TestVersion1Opens(t *testing.T) {
-	inUse := instance.Location{Dir: t.TempDir(), KeyFile: filepath.Join("testdata", "secret.key")}
-	restored := instance.Location{Dir: t.TempDir(), KeyFile: inUse.KeyFile}
+func version1(t testing.TB) []byte {
 	packed, err := os.Open(filepath.Join("testdata", "v1.db.gz"))
 	must(t, err)
 	defer packed.Close()
@@ -41,8 +37,16 @@ func TestVersion1Opens(t *testing.T) {
 	must(t, err)
 	database, err := io.ReadAll(unpacked)
 	must(t, err)
+	return database
+}
+
+// The fixture is never made anew: every later release must open it, as a
+// database in use and as a backup.
+func TestVersion1Opens(t *testing.T) {
+	inUse := instance.Location{Dir: t.TempDir(), KeyFile: filepath.Join("testdata", "secret.key")}
+	restored := instance.Location{Dir: t.TempDir(), KeyFile: inUse.KeyFile}
 	path := filepath.Join(inUse.Dir, "idp.db")
-	must(t, os.WriteFile(path, database, 0o600))
+	must(t, os.WriteFile(path, version1(t), 0o600))
 	must(t, instance.Restore(t.Context(), restored, path, "test"))
 
 	for _, location := range []instance.Location{inUse, restored} {

@@ -78,3 +78,18 @@ func TestKeyFile(t *testing.T) {
 		}
 	}
 }
+
+func FuzzKeyFile(f *testing.F) {
+	f.Add("\ufeff" + filePrefix + strings.Repeat("A", 43) + "\r\n")
+	f.Add(filePrefix + strings.Repeat("A", 42))
+	path := filepath.Join(f.TempDir(), "key")
+	f.Fuzz(func(t *testing.T, text string) {
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		_, secret, _ := strings.Cut(text, filePrefix)
+		if _, err := Load(path); err == nil && len(secret) < 43 {
+			t.Errorf("%q passes for a 256-bit key", text)
+		}
+	})
+}

@@ -2,6 +2,7 @@ package sp
 
 import (
 	"bytes"
+	"errors"
 	"image"
 	"image/png"
 	"mime/multipart"
@@ -99,4 +100,28 @@ func TestStoreKeepsItsKey(t *testing.T) {
 			t.Errorf("%s: got %v", c[0], err)
 		}
 	}
+}
+
+func FuzzPhoto(f *testing.F) {
+	const head, tail = "--b\r\nContent-Disposition: form-data; name=photo\r\n\r\n", "\r\n--b--"
+	for _, photo := range []string{
+		string(picture()), "GIF89a\x03\x00\x02\x00\x00\x00\x00", "\xff\xd8\xff\xc0\x00\x0b\x08\x00\x02\x00\x03\x01\x01\x11\x00\xff\xda\x00\x02",
+		"RIFF\x12\x00\x00\x00WEBPVP8L\x05\x00\x00\x00\x2f\x02\x40\x00\x00\x00", "",
+	} {
+		f.Add(head + photo + tail)
+	}
+	path := filepath.Join(f.TempDir(), "photo")
+	f.Fuzz(func(t *testing.T, form string) {
+		file := must(os.Create(path))
+		defer file.Close()
+		r := must(http.NewRequest(http.MethodPost, "/", strings.NewReader(form)))
+		r.Header.Set("Content-Type", "multipart/form-data; boundary=b")
+		if err := receivePhoto(file, nil, r); err != nil {
+			if !errors.As(err, new(badPhoto)) {
+				t.Errorf("the user is not told why: %v", err)
+			}
+		} else if _, _, err := image.DecodeConfig(bytes.NewReader(must(os.ReadFile(path)))); err != nil {
+			t.Errorf("a photo was kept that cannot be served: %v", err)
+		}
+	})
 }

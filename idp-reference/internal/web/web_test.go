@@ -56,3 +56,22 @@ func TestBodyLimit(t *testing.T) {
 		}
 	}
 }
+
+func FuzzForwardedFor(f *testing.F) {
+	f.Add("198.51.100.7, 10.0.0.2")
+	f.Add("[fe80::1%eth0]:80,,unknown")
+	var got string
+	handler := BehindProxies([]netip.Prefix{netip.MustParsePrefix("10.0.0.0/8")}, http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { got = Address(r) }))
+	client := func(peer, forwarded string) string {
+		handler.ServeHTTP(nil, &http.Request{RemoteAddr: peer, Header: http.Header{"X-Forwarded-For": {forwarded}}})
+		return got
+	}
+	f.Fuzz(func(t *testing.T, claimed string) {
+		if client("192.0.2.1:1", claimed) != "192.0.2.1" || client("10.0.0.1:1", claimed+", 192.0.2.1") != "192.0.2.1" {
+			t.Errorf("a client passed for %s", got)
+		}
+		if _, err := netip.ParseAddr(client("10.0.0.1:1", claimed)); err != nil {
+			t.Error(err)
+		}
+	})
+}
