@@ -5,7 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/json"
-	"runtime/debug"
+	"runtime"
 	"sync"
 
 	"golang.org/x/crypto/scrypt"
@@ -129,9 +129,7 @@ func (h header) slotKey(with Secret, salt []byte) ([]byte, error) {
 	}
 	stretching.Lock()
 	defer stretching.Unlock()
+	// What follows then reuses scrypt's memory, which is much quicker than getting new pages.
+	defer runtime.GC()
 	return scrypt.Key(secret, append([]byte(label), salt...), 1<<h.Scrypt.LogN, h.Scrypt.R, h.Scrypt.P, keySize)
 }
-
-// releaseMemory returns scrypt's memory to the system; an idle Go program would keep it for
-// minutes. The caller need not wait for that.
-func releaseMemory() { go debug.FreeOSMemory() }

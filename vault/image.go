@@ -107,25 +107,23 @@ type ledger struct {
 // unseal decrypts every record of an image and checks them against its manifest.
 func unseal(img image, s *sealer) (*ledger, []record, error) {
 	l := &ledger{sealer: s, rawHeader: img.header, versions: make(map[name]salt, len(img.records))}
-	records := make([]record, 0, len(img.records))
+	records, err := s.openAll(img.records)
+	if err != nil {
+		return nil, nil, err
+	}
 	var stored *manifest
-	for _, e := range img.records {
-		r, err := s.open(e)
-		if err != nil {
-			return nil, nil, err
-		}
-		if m, ok := r.(*manifest); ok {
-			stored = m
+	for i, e := range img.records {
+		if m, ok := records[i].(*manifest); ok {
+			stored, records[i] = m, nil
 			continue
 		}
-		records = append(records, r)
 		l.versions[name(e.Key)] = salt(e.Value)
 		s.toggle(&l.tally, name(e.Key), salt(e.Value))
 	}
 	if stored == nil || subtle.ConstantTimeCompare(encode(stored), encode(newManifest(img.header, l.tally))) != 1 {
 		return nil, nil, damaged("records are missing or out of date")
 	}
-	return l, records, nil
+	return l, slices.DeleteFunc(records, func(r record) bool { return r == nil }), nil
 }
 
 // A change is what one commit does.

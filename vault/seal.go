@@ -1,6 +1,7 @@
 package vault
 
 import (
+	"cmp"
 	"crypto/aes"
 	"crypto/cipher"
 	"crypto/hkdf"
@@ -9,7 +10,9 @@ import (
 	"crypto/sha256"
 	"crypto/subtle"
 	"hash"
+	"runtime"
 	"slices"
+	"sync"
 
 	"golang.org/x/crypto/pbkdf2"
 
@@ -79,6 +82,23 @@ func (s *sealer) open(e boltfile.Entry) (record, error) {
 	}
 	defer clear(plain)
 	return decode(plain)
+}
+
+// openAll shares the work among the processors; open only reads the sealer.
+func (s *sealer) openAll(entries []boltfile.Entry) ([]record, error) {
+	records, failures := make([]record, len(entries)), make([]error, runtime.GOMAXPROCS(0))
+	var workers sync.WaitGroup
+	for w := range failures {
+		workers.Go(func() {
+			var err error
+			for i := len(entries) * w / len(failures); i < len(entries)*(w+1)/len(failures) && err == nil; i++ {
+				records[i], err = s.open(entries[i])
+			}
+			failures[w] = err
+		})
+	}
+	workers.Wait()
+	return records, cmp.Or(failures...)
 }
 
 // encrypt and decrypt use up their key. Every key derives from a fresh salt and encrypts

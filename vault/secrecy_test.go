@@ -133,11 +133,6 @@ func TestDesignCost(t *testing.T) {
 	useRealCost(t)
 	v, _, _ := newVault(t)
 	same(t, v.content.header.Scrypt, cost{LogN: 17, R: 8, P: 1})
-	eventually(t, "scrypt's memory to be returned", func() bool {
-		var m runtime.MemStats
-		runtime.ReadMemStats(&m)
-		return m.HeapSys-m.HeapReleased < 64<<20
-	})
 }
 
 func TestPasswordsAreNormalised(t *testing.T) {

@@ -4,7 +4,6 @@ import "maps"
 
 // Check reports whether a secret opens this keychain, at the same cost as Open.
 func (v *Vault) Check(with Secret) error {
-	defer releaseMemory()
 	v.mu.RLock()
 	if v.content == nil {
 		v.mu.RUnlock()
@@ -21,7 +20,6 @@ func (v *Vault) Check(with Secret) error {
 // no keyring slot. The old secrets then open none of its files; copies made elsewhere are
 // not reached. If a code is returned the password has changed, even if there is an error too.
 func (v *Vault) ChangePassword(newPassword string) (recoveryCode string, err error) {
-	defer releaseMemory()
 	h, key, recoveryCode, err := newHeader(newPassword)
 	if err != nil {
 		return "", err

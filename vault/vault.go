@@ -10,7 +10,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"sync"
 	"time"
 )
@@ -34,7 +33,6 @@ type Vault struct {
 // Create makes a keychain, and its folder if need be. It never replaces one: the error then
 // matches fs.ErrExist. The recovery code is not stored, so it can be shown only now.
 func Create(path, masterPassword string) (v *Vault, recoveryCode string, err error) {
-	defer releaseMemory()
 	if err := absent(path); err != nil {
 		return nil, "", err
 	}
@@ -86,7 +84,6 @@ func absent(path string) error {
 // ErrNewerFormat, ErrInUse or fs.ErrNotExist where those apply. A keychain that cannot be
 // written opens all the same; changing it fails.
 func Open(path string, with Secret) (*Vault, error) {
-	defer releaseMemory()
 	if _, err := os.Stat(path); err != nil {
 		return nil, err
 	}
@@ -115,8 +112,6 @@ func load(s *store, with Secret) (*content, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Decrypting then reuses scrypt's memory, which is much quicker than getting new pages.
-	runtime.GC()
 	l, records, err := unseal(img, newSealer(key))
 	if err != nil {
 		clear(key)

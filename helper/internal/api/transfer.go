@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime/debug"
 
 	"github.com/gorilla/mux"
 
@@ -40,7 +39,6 @@ func (s *Service) bringIn(read func(*vault.Vault) (transfer.Report, error)) (con
 	if err != nil {
 		return control.Report{}, err
 	}
-	defer debug.FreeOSMemory()
 	defer s.Keychains.Revise()
 	report, err := read(open.Vault)
 	if errors.Is(err, transfer.ErrWrongPassphrase) {
@@ -65,7 +63,6 @@ func (s *Service) takeOut(masterPassword string, write func(*vault.Vault) ([]byt
 	if err != nil {
 		return nil, err
 	}
-	defer debug.FreeOSMemory()
 	data, err := write(open.Vault)
 	if open.Context().Err() != nil { // a keychain that closed meanwhile would read as empty
 		return nil, control.ErrLocked

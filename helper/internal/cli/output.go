@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"bufio"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -49,7 +51,8 @@ func list[T any](s *session, rows []T, whenEmpty, header string, cells func(T) [
 
 // table aligns cells, which may be anyone's text.
 func table(lines [][]string) error {
-	w := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	out := bufio.NewWriterSize(os.Stdout, 64<<10) // a tabwriter writes each cell by itself
+	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	for _, cells := range lines {
 		for i := range cells {
 			if cells[i] = plain.Line(cells[i]); cells[i] == "" {
@@ -58,7 +61,7 @@ func table(lines [][]string) error {
 		}
 		fmt.Fprintln(w, strings.Join(cells, "\t"))
 	}
-	return w.Flush()
+	return cmp.Or(w.Flush(), out.Flush())
 }
 
 // say tells what a command did.

@@ -19,6 +19,7 @@ import (
 	"tacit/helper/internal/keychain"
 	"tacit/helper/internal/lockwatch"
 	"tacit/helper/internal/loopback"
+	"tacit/helper/internal/memory"
 	"tacit/helper/internal/notify"
 	"tacit/helper/internal/projects"
 	"tacit/helper/internal/settings"
@@ -77,7 +78,7 @@ func Run(ctx context.Context, options Options) error {
 		Projects: projects.Desk{Keychains: keychains, Clients: clients, Changed: changed},
 		Settings: userSettings, Window: keeper, Changed: changed, URL: d.url, Stop: stop,
 	}
-	clientsServer := &http.Server{Handler: service.Handler(), ReadHeaderTimeout: 10 * time.Second}
+	clientsServer := &http.Server{Handler: memory.ReleaseAfter(service.Handler()), ReadHeaderTimeout: 10 * time.Second}
 
 	d.servePort(port)
 	d.serve(clientsServer, controlListener)

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -17,15 +18,21 @@ import (
 )
 
 const (
-	defaultName = "personal"
-	extension   = ".keychain"
+	defaultName   = "personal"
+	extension     = ".keychain"
+	maxNameLength = 40
 )
 
 // A name is a file's name on every system.
 var (
-	namePattern  = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN _-]{0,39}$`)
+	namePattern  = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN _-]*$`)
 	reservedName = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com\d|lpt\d)$`)
 )
+
+// isName counts apart from the pattern, which with a count would take 10 ms to compile at every start.
+func isName(name string) bool {
+	return utf8.RuneCountInString(name) <= maxNameLength && namePattern.MatchString(name)
+}
 
 func (m *Manager) path(name string) string { return filepath.Join(m.dir, name+extension) }
 
@@ -34,7 +41,7 @@ func (m *Manager) names() []string {
 	entries, _ := os.ReadDir(m.dir) // no folder, no keychains
 	var names []string
 	for _, entry := range entries {
-		if name, ok := strings.CutSuffix(strings.TrimSuffix(entry.Name(), ".good"), extension); ok && namePattern.MatchString(name) {
+		if name, ok := strings.CutSuffix(strings.TrimSuffix(entry.Name(), ".good"), extension); ok && isName(name) {
 			names = append(names, name)
 		}
 	}
@@ -73,7 +80,7 @@ func (m *Manager) freeName(name string) (string, error) {
 	if name == "" {
 		return defaultName, nil
 	}
-	if name = norm.NFC.String(strings.TrimSpace(name)); !namePattern.MatchString(name) || reservedName.MatchString(name) {
+	if name = norm.NFC.String(strings.TrimSpace(name)); !isName(name) || reservedName.MatchString(name) {
 		return "", errors.New("that cannot be a keychain's name; use up to 40 letters, digits, spaces, dashes and underscores")
 	}
 	return name, nil

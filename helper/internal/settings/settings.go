@@ -25,7 +25,10 @@ const (
 	maxHosts       = 16
 )
 
-var hostPattern = regexp.MustCompile(`^[a-z0-9_]([a-z0-9_.-]{0,251}[a-z0-9_])?(:[0-9]{1,5})?$`)
+// hostPattern takes milliseconds to compile, which every command would wait for.
+var hostPattern = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^[a-z0-9_]([a-z0-9_.-]{0,251}[a-z0-9_])?(:[0-9]{1,5})?$`)
+})
 
 type content struct {
 	Version  int    `json:"version"`
@@ -82,7 +85,7 @@ func normalize(s control.Settings) (control.Settings, error) {
 	}
 	hosts := []string{}
 	for _, host := range s.Hosts {
-		if host = strings.ToLower(strings.TrimSpace(host)); !hostPattern.MatchString(host) {
+		if host = strings.ToLower(strings.TrimSpace(host)); !hostPattern().MatchString(host) {
 			return s, fmt.Errorf("%.80q is not a host; write it as name or name:port", host)
 		}
 		if !slices.Contains(hosts, host) {

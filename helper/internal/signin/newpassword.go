@@ -4,13 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime/debug"
 	"slices"
 	"time"
 
 	"tacit/helper/control"
 	"tacit/helper/internal/accounts"
 	"tacit/helper/internal/keychain"
+	"tacit/helper/internal/memory"
 	"tacit/helper/internal/passgen"
 	"tacit/protocol"
 	"tacit/vault"
@@ -53,7 +53,7 @@ func (c *conversation) enrolWith(ctx context.Context, answer control.Answer) (re
 	if err != nil {
 		return "", err
 	}
-	defer func() { go debug.FreeOSMemory() }() // Argon2's 64 MiB
+	defer memory.ReleaseSoon() // Argon2's 64 MiB
 	c.method = protocol.Method(c.offer.Proof)
 	account := vault.Account{IdP: c.flow.origin, User: c.offer.User}
 	grant, err := ch.Enrol(ctx, accounts.Credentials(c.provider(), account, vault.Candidate{Password: password}), invitation)

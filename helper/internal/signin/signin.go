@@ -5,11 +5,11 @@ import (
 	"context"
 	"errors"
 	"log/slog"
-	"runtime/debug"
 	"slices"
 
 	"tacit/helper/control"
 	"tacit/helper/internal/accounts"
+	"tacit/helper/internal/memory"
 	"tacit/helper/internal/plain"
 	"tacit/protocol"
 	"tacit/vault"
@@ -174,7 +174,7 @@ type prover func(*protocol.Channel, context.Context, protocol.Credentials) (*pro
 
 // byPassword tries each password, and says which one worked.
 func (c *conversation) byPassword(ctx context.Context, who claim, prove prover) (*protocol.Grant, vault.Candidate, error) {
-	defer func() { go debug.FreeOSMemory() }() // Argon2's 64 MiB
+	defer memory.ReleaseSoon() // Argon2's 64 MiB
 	for _, secret := range who.secrets {
 		if secret.Added.IsZero() {
 			secret.Key = c.voucher(ctx, who.account)

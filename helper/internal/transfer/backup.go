@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -31,7 +30,6 @@ const maxWorkFactor = 20
 // Backup returns the keychain's accounts and pinned providers, without device keys or history,
 // as an age file. The passphrase is used as typed, so that the age tool opens the file.
 func Backup(v *vault.Vault, passphrase string) ([]byte, error) {
-	defer debug.FreeOSMemory()
 	recipient, err := age.NewScryptRecipient(passphrase)
 	if err != nil {
 		return nil, errors.New("a backup needs a passphrase")
@@ -64,7 +62,6 @@ func Backup(v *vault.Vault, passphrase string) ([]byte, error) {
 // Restore merges a backup into a keychain: all of it or, on an error, none. It replaces
 // nothing, and adds nothing when repeated.
 func Restore(v *vault.Vault, data []byte, passphrase string) (Report, error) {
-	defer debug.FreeOSMemory()
 	plain, err := decrypt(data, passphrase)
 	if err != nil {
 		return Report{}, err

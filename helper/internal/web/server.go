@@ -6,6 +6,7 @@ import (
 	"embed"
 	"html/template"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/gorilla/mux"
@@ -13,6 +14,7 @@ import (
 	"tacit/assets"
 	"tacit/helper/internal/keychain"
 	"tacit/helper/internal/loopback"
+	"tacit/helper/internal/memory"
 	"tacit/helper/internal/settings"
 	"tacit/helper/internal/signin"
 	"tacit/helper/internal/window"
@@ -24,7 +26,10 @@ var files embed.FS
 // thisRun is part of the script's address, so that a script cached from whoever held the port before is not used.
 var thisRun = rand.Text()
 
-var pages = assets.Pages(files, "pages/*.html", template.FuncMap{"thisRun": func() string { return thisRun }})
+// pages are parsed when first needed, so that other commands start sooner.
+var pages = sync.OnceValue(func() *assets.Set {
+	return assets.Pages(files, "pages/*.html", template.FuncMap{"thisRun": func() string { return thisRun }})
+})
 
 const maxForm = 32 << 10
 
@@ -52,7 +57,7 @@ func (s *Site) Server() *http.Server {
 		notice(w, http.StatusNotFound, "There is no such page", "Tacit shows only sign-ins here. Start from the service that you want to use.")
 	})
 	return &http.Server{
-		Handler:           s.guard(http.MaxBytesHandler(router, maxForm)),
+		Handler:           s.guard(memory.ReleaseAfter(http.MaxBytesHandler(router, maxForm))),
 		ConnContext:       withPeer,
 		ReadHeaderTimeout: 10 * time.Second,
 		ReadTimeout:       30 * time.Second,
@@ -66,5 +71,5 @@ func (s *Site) home(w http.ResponseWriter, _ *http.Request) {
 }
 
 func notice(w http.ResponseWriter, status int, title, text string) {
-	pages.Render(w, status, "notice", struct{ Title, Text string }{title, text})
+	pages().Render(w, status, "notice", struct{ Title, Text string }{title, text})
 }

@@ -141,7 +141,7 @@ func (s *Site) create(w http.ResponseWriter, r *http.Request, flow *signin.Flow)
 	}
 	code, err := s.Keychains.Create("", password)
 	if err == nil {
-		pages.Render(w, http.StatusOK, "recovery", view{Prompt: flow.Prompt(), Ticket: flow.Ticket(), Secret: code})
+		pages().Render(w, http.StatusOK, "recovery", view{Prompt: flow.Prompt(), Ticket: flow.Ticket(), Secret: code})
 	}
 	return err
 }

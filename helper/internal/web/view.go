@@ -61,7 +61,7 @@ func (s *Site) render(w http.ResponseWriter, flow *signin.Flow, p control.Prompt
 	case "new-password":
 		v.Secret, _ = passgen.Generate(passgen.DefaultLength, false) // it refuses only other lengths
 	}
-	pages.Render(w, http.StatusOK, page, v)
+	pages().Render(w, http.StatusOK, page, v)
 }
 
 // Account names the account, unless the page asks which it is.
