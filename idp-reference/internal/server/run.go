@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"runtime"
 	"sync"
 	"time"
 
@@ -22,6 +23,7 @@ import (
 const (
 	maxConnections = 10_000
 	maxHeaderBytes = 64 << 10
+	heapFloor      = 24 << 20
 	headerTimeout  = 10 * time.Second
 	readTimeout    = 20 * time.Second
 	writeTimeout   = web.RequestTimeout + 5*time.Second
@@ -36,6 +38,10 @@ func (s *Server) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	// The IdP keeps a few megabytes, and each sign-in leaves half a megabyte of
+	// garbage. This block, which is never touched, spaces out the collections.
+	defer runtime.KeepAlive(make([]byte, heapFloor))
+
 	public := newHTTPServer(address, s)
 	if s.config.TLSCert != "" {
 		certificate, err := loadCertificate(s.config.TLSCert, s.config.TLSKey)

@@ -79,13 +79,3 @@ func TestNotReadyWithoutItsDatabase(t *testing.T) {
 	}
 }
 
-// BenchmarkSignInByKey includes the work of the service's request, the browser and the helper.
-func BenchmarkSignInByKey(b *testing.B) {
-	idp := idptest.Start(b, idptest.Options{})
-	helper, wiki := idp.AddUser(users.Profile{Name: "ada"}), idp.AddService("wiki", nil)
-	idp.SignedIn(helper)
-	for b.Loop() {
-		browser := idp.NewBrowser()
-		wiki.Response(browser.Get(helper.Approve(browser.Get(wiki.URL()))))
-	}
-}

@@ -47,7 +47,7 @@ func Open(ctx context.Context, location string, key *seal.Key) (*Store, error) {
 	}
 	s := &Store{
 		Reader: Reader{pool: &pool{db: db, postgres: IsPostgres(location), key: key}},
-		writer: make(chan struct{}, 1),
+		writer: make(chan struct{}, 1), joiners: make(chan *joiner),
 	}
 	if err := s.migrate(ctx); err != nil {
 		db.Close()

@@ -25,6 +25,8 @@ type Store struct {
 	// writer queues this process's SQLite transactions, which would otherwise
 	// poll for the file lock.
 	writer chan struct{}
+	// joiners passes changes to the one that holds writer.
+	joiners chan *joiner
 }
 
 // A Reader runs queries, either by themselves or inside a transaction.
@@ -45,16 +47,15 @@ type pool struct {
 
 // Update runs change in one transaction, which is durable when Update returns
 // nil. Inside change, use only tx: waiting for a second connection while holding
-// one can starve the pool.
+// one can starve the pool. It may run on another goroutine.
 func (s *Store) Update(ctx context.Context, change func(tx *Tx) error) error {
 	if !s.postgres {
-		select {
-		case s.writer <- struct{}{}:
-			defer func() { <-s.writer }()
-		case <-ctx.Done():
-			return ctx.Err()
-		}
+		return s.updateInBatch(ctx, change)
 	}
+	return s.transact(ctx, change)
+}
+
+func (s *Store) transact(ctx context.Context, change func(tx *Tx) error) error {
 	tx, err := s.db.BeginTx(ctx, nil)
 	if err != nil {
 		return err
