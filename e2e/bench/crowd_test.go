@@ -12,6 +12,7 @@ import (
 	"net/url"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -29,6 +30,7 @@ type crowd struct {
 	size    int
 	request string // a service's, signed
 	made    time.Time
+	proofs  atomic.Int64
 	t       testing.TB
 }
 
@@ -37,8 +39,9 @@ var crowdSeed = make([]byte, ed25519.SeedSize)
 // A member's ids are as long as real ones.
 const firstMember = 1_000_000_000
 
-func memberName(i int) string { return fmt.Sprint("member", firstMember+i) }
-func memberKey(i int) string  { return fmt.Sprint("KKKKKKKKKKKKKKKK", firstMember+i) }
+func memberName(i int) string     { return fmt.Sprint("member", firstMember+i) }
+func enrolledName(i int64) string { return fmt.Sprint("enrolled", i%burst) }
+func memberKey(i int) string      { return fmt.Sprint("KKKKKKKKKKKKKKKK", firstMember+i) }
 
 // newCrowd writes its members straight into the database, as enrolling a million
 // would take a day. Each has a device key and has used the service. A display
@@ -80,7 +83,8 @@ func (c *crowd) renewRequest() {
 	}
 }
 
-// signIn makes the IdP's requests of one sign-in: of a member drawn at random by "key", or of alice by "opaque".
+// signIn makes the IdP's requests of one sign-in: by "key" of a member
+// drawn at random, or by "opaque" of the next of the users who have a password.
 func (c *crowd) signIn(ctx context.Context, transport http.RoundTripper, method string) error {
 	tab := newBrowser(transport)
 	handOff, err := tab.open(c.request)
@@ -101,7 +105,7 @@ func (c *crowd) signIn(ctx context.Context, transport http.RoundTripper, method 
 			User: memberName(i), Key: &protocol.Key{ID: memberKey(i), Seed: crowdSeed}, Fingerprint: ch.Offer().Fingerprint,
 		})
 	} else {
-		grant, err = ch.SignInWithPassword(ctx, protocol.Credentials{User: "alice", Password: rig.Password})
+		grant, err = ch.SignInWithPassword(ctx, protocol.Credentials{User: enrolledName(c.proofs.Add(1)), Password: rig.Password})
 	}
 	if err != nil {
 		return err

@@ -3,9 +3,9 @@
 package bench
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"net/http"
 	"os"
 	"slices"
@@ -16,20 +16,35 @@ import (
 	"tacit/e2e/internal/rig"
 )
 
-// cost gives the IdP's processor time for each of some sign-ins, made one after another.
-func (c *crowd) cost(transport http.RoundTripper, method string, count int) time.Duration {
+// burst is how many users sign in at once when the IdP's processor time is measured.
+const burst = 8
+
+// cost gives the IdP's processor time for each sign-in of some bursts.
+func (c *crowd) cost(transport http.RoundTripper, method string, bursts int) time.Duration {
 	c.t.Helper()
 	c.renewRequest()
+	ctx, fail := context.WithCancelCause(c.t.Context())
+	defer fail(nil)
+	together := &lockstep{next: transport, size: burst, failed: ctx, gate: make(chan struct{})}
 	before := c.idp.CPU()
-	for range count {
-		rig.Check(c.t, c.signIn(c.t.Context(), transport, method))
+	var running sync.WaitGroup
+	for range burst {
+		running.Go(func() {
+			for i := 0; i < bursts && ctx.Err() == nil; i++ {
+				if err := c.signIn(ctx, together, method); err != nil {
+					fail(err)
+				}
+			}
+		})
 	}
-	return (c.idp.CPU() - before) / time.Duration(count)
+	running.Wait()
+	rig.Check(c.t, context.Cause(ctx))
+	return (c.idp.CPU() - before) / time.Duration(burst*bursts)
 }
 
 func (c *crowd) bytesOnDisk() (size int64) {
 	for _, entry := range must(os.ReadDir(c.idpData)) {
-		size += must[fs.FileInfo](entry.Info()).Size()
+		size += must(entry.Info()).Size()
 	}
 	return size
 }
@@ -37,12 +52,16 @@ func (c *crowd) bytesOnDisk() (size int64) {
 // BenchmarkIdPCPU compares an IdP of 1,000 users with its cryptography, and one of 1,000,000 with that.
 func BenchmarkIdPCPU(b *testing.B) {
 	small, large, p := newCrowd(b, 1000, ""), newCrowd(b, 1_000_000, ""), bare()
+	for i := range int64(burst) {
+		small.addUser(enrolledName(i))
+		large.addUser(enrolledName(i))
+	}
 	transport := newTransport(b)
 	// A turn is long enough to hold its share of garbage collection and checkpoints.
 	for _, kind := range []struct {
 		method string
 		turn   int
-	}{{"key", 200}, {"opaque", 10}} {
+	}{{"key", 50}, {"opaque", 4}} {
 		b.Run(kind.method, func(b *testing.B) {
 			var few, many, cryptography samples
 			for b.Loop() {
@@ -70,12 +89,12 @@ func BenchmarkIdPSize(b *testing.B) {
 		return float64(c.bytesOnDisk())
 	}
 	before := settled()
-	const turn = 1000
+	const turn = 125
 	for b.Loop() {
 		c.cost(transport, "key", turn)
 	}
 	resident := c.idp.ResidentMiB()
-	report(b, figures{"B/user": before / float64(c.size), "B/sign-in": (settled() - before) / float64(b.N*turn), "MiB": resident})
+	report(b, figures{"B/user": before / float64(c.size), "B/sign-in": (settled() - before) / float64(b.N*turn*burst), "MiB": resident})
 }
 
 // BenchmarkThroughput has clients sign in by key as fast as they can. They share the machine with the IdP and its database.
@@ -96,7 +115,6 @@ func BenchmarkThroughput(b *testing.B) {
 
 func (c *crowd) rush(b *testing.B, clients int) {
 	transport := newTransport(b)
-	transport.MaxIdleConnsPerHost = clients
 	times, failures := make([]samples, clients), make([]error, clients)
 	before := c.idp.CPU()
 	for b.Loop() {

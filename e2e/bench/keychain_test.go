@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"tacit/e2e/internal/rig"
 )
@@ -53,6 +54,7 @@ func BenchmarkUnlockAndList(b *testing.B) {
 					wantLines(b, h.Run("", "account", "list"), 1+n)
 				})
 			}
+			time.Sleep(5 * time.Second) // for the daemon to give back scrypt's memory
 			file := must(os.Stat(must(filepath.Glob(filepath.Join(h.Home, "keychains", "*.keychain")))[0]))
 			report(b, figures{
 				"ms": whole.median(), "scrypt-ms": alone.median(), "x-scrypt": whole.median() / alone.median(),
@@ -69,7 +71,9 @@ func BenchmarkAddAccount(b *testing.B) {
 	account := []string{"--idp", "https://example.org", "--user", "alice"}
 	for b.Loop() {
 		for i, h := range helpers {
-			times[i].time(func() { h.Run(rig.Password+"\n", append([]string{"account", "add", "--password-stdin"}, account...)...) })
+			times[i].time(func() {
+				h.Run(rig.Password+"\n", append([]string{"account", "add", "--password-stdin"}, account...)...)
+			})
 			h.Run("", append([]string{"account", "remove"}, account...)...)
 		}
 	}
@@ -87,7 +91,9 @@ func BenchmarkKeePassXC(b *testing.B) {
 	cli := rig.NewProcess(b, "keepassxc-cli", 0)
 	cli.Env = []string{"HOME=" + b.TempDir(), "XDG_CONFIG_HOME=", "XDG_CACHE_HOME="}
 	database := func(n int) string {
-		field := func(key, value string) string { return "<String><Key>" + key + "</Key><Value>" + value + "</Value></String>" }
+		field := func(key, value string) string {
+			return "<String><Key>" + key + "</Key><Value>" + value + "</Value></String>"
+		}
 		entry := "<Entry>" + field("Title", "%[1]s") + field("URL", "https://%[1]s/login") + field("UserName", "%[2]s") + field("Password", "%[3]s") + "</Entry>"
 		source := logins(b, n, "<KeePassFile><Root><Group><Name>All</Name>", entry, "</Group></Root></KeePassFile>")
 		cli.Run(password+password, "import", "--quiet", "--set-password", source, source+".kdbx")

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"os"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -42,8 +43,37 @@ func bareRoundTrip(t testing.TB) func() {
 
 func newTransport(t testing.TB) *http.Transport {
 	transport := protocol.Transport(nil)
+	transport.MaxIdleConnsPerHost = 100
 	t.Cleanup(transport.CloseIdleConnections)
 	return transport
+}
+
+// A lockstep holds each request until size of them wait. The IdP then has
+// several to answer, as a busy one does, however long the helpers take to hash.
+type lockstep struct {
+	next   http.RoundTripper
+	size   int
+	failed context.Context
+
+	mu      sync.Mutex
+	waiting int
+	gate    chan struct{}
+}
+
+func (l *lockstep) RoundTrip(r *http.Request) (*http.Response, error) {
+	l.mu.Lock()
+	gate := l.gate
+	if l.waiting++; l.waiting == l.size {
+		close(gate)
+		l.waiting, l.gate = 0, make(chan struct{})
+	}
+	l.mu.Unlock()
+	select {
+	case <-gate:
+		return l.next.RoundTrip(r)
+	case <-l.failed.Done():
+		return nil, l.failed.Err()
+	}
 }
 
 // distant gives a port that leads to backend, with roundTrip added to each exchange but not to connecting.

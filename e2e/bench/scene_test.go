@@ -75,13 +75,15 @@ func newScene(t testing.TB, o siteOptions) *scene {
 	return &scene{newSite(t, o), helper, must(control.New()), t}
 }
 
-// forgetKey makes the next sign-in prove the saved password.
+// forgetKey makes the next sign-in prove the saved password, and waits until the
+// daemon has given back the memory of the last proof.
 func (s *scene) forgetKey() {
 	s.t.Helper()
 	accounts, err := s.client.Accounts(s.t.Context())
 	rig.Check(s.t, err)
 	_, err = s.client.RevokeKey(s.t.Context(), accounts[0].ID)
 	rig.Check(s.t, err)
+	rig.Eventually(s.t, "the daemon to shrink", func() bool { return s.helper.ResidentMiB() < 50 })
 }
 
 // wantLastMethod guards against measuring another kind of sign-in than was meant.
