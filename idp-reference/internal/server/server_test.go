@@ -78,4 +78,3 @@ func TestNotReadyWithoutItsDatabase(t *testing.T) {
 		}
 	}
 }
-
