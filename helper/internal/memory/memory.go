@@ -23,6 +23,14 @@ var timer = sync.OnceValue(func() *time.Timer {
 // ReleaseSoon releases memory once, when it has not been called for a while.
 func ReleaseSoon() { timer().Reset(pause) }
 
+// AfterHash is ReleaseSoon for the end of a password hash. It collects at once,
+// or the heap would grow to twice the hash's size, and what lives on would keep
+// pages all over it.
+func AfterHash() {
+	go runtime.GC()
+	ReleaseSoon()
+}
+
 // ReleaseAfter calls ReleaseSoon after every request.
 func ReleaseAfter(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

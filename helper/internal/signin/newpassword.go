@@ -53,7 +53,7 @@ func (c *conversation) enrolWith(ctx context.Context, answer control.Answer) (re
 	if err != nil {
 		return "", err
 	}
-	defer memory.ReleaseSoon() // Argon2's 64 MiB
+	defer memory.AfterHash()
 	c.method = protocol.Method(c.offer.Proof)
 	account := vault.Account{IdP: c.flow.origin, User: c.offer.User}
 	grant, err := ch.Enrol(ctx, accounts.Credentials(c.provider(), account, vault.Candidate{Password: password}), invitation)

@@ -174,7 +174,7 @@ type prover func(*protocol.Channel, context.Context, protocol.Credentials) (*pro
 
 // byPassword tries each password, and says which one worked.
 func (c *conversation) byPassword(ctx context.Context, who claim, prove prover) (*protocol.Grant, vault.Candidate, error) {
-	defer memory.ReleaseSoon() // Argon2's 64 MiB
+	defer memory.AfterHash()
 	for _, secret := range who.secrets {
 		if secret.Added.IsZero() {
 			secret.Key = c.voucher(ctx, who.account)
