@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"path"
 	"regexp"
+	"strconv"
 	"strings"
 )
 
@@ -78,6 +79,7 @@ func (s *Set) Render(w http.ResponseWriter, status int, name string, data any, f
 	h.Set("X-Frame-Options", "DENY")
 	// Not no-referrer: with it, browsers send "Origin: null" on the page's own forms.
 	h.Set("Referrer-Policy", "same-origin")
+	h.Set("Content-Length", strconv.Itoa(body.Len()))
 	w.WriteHeader(status)
 	_, _ = body.WriteTo(w) // A browser that has gone cannot be told.
 }

@@ -69,7 +69,8 @@ func (c *Core) complete(w http.ResponseWriter, r *http.Request, result protocol.
 			Action: actions[result.Login.Purpose], Service: result.Login.Service.ID,
 			Method: string(result.Method), Address: web.Address(r), Detail: describe(passed),
 		}
-		if _, err := tx.LockUser(ctx, result.Account.ID); err != nil {
+		user, err := tx.LockUser(ctx, result.Account.ID)
+		if err != nil {
 			return event, err
 		}
 		if err := c.checkFactors(ctx, tx, result.Account.ID, result.Method == protocol.ByKey, e.Factors, passed); err != nil {
@@ -83,7 +84,7 @@ func (c *Core) complete(w http.ResponseWriter, r *http.Request, result protocol.
 			event.Detail = "from " + result.Account.Name
 		}
 		s := store.Session{Method: string(result.Method), Passed: passed}
-		if s.User, err = commitAccount(ctx, tx, result); err != nil {
+		if s.User, err = commitAccount(ctx, tx, user, result); err != nil {
 			return event, err
 		}
 		if s.DeviceID, err = commitDevice(ctx, tx, result); err != nil {
@@ -105,11 +106,8 @@ func (c *Core) complete(w http.ResponseWriter, r *http.Request, result protocol.
 	return nil
 }
 
-func commitAccount(ctx context.Context, tx *store.Tx, result protocol.Result) (store.User, error) {
-	user, err := tx.LockUser(ctx, result.Account.ID)
-	if err != nil {
-		return user, err
-	}
+// commitAccount takes the user as locked by tx.
+func commitAccount(ctx context.Context, tx *store.Tx, user store.User, result protocol.Result) (_ store.User, err error) {
 	if user.Disabled || user.Generation != result.Account.Generation || user.Name != result.Account.Name {
 		return user, errOutdated
 	}
