@@ -56,7 +56,7 @@ type Secrets struct {
 
 // Accounts lists the accounts by IdP, then user.
 func (c *Client) Accounts(ctx context.Context) ([]Account, error) {
-	return call[[]Account](ctx, c, rpc.Accounts, rpc.None{})
+	return listing[Account](ctx, c, rpc.Accounts)
 }
 
 // AddAccount saves an account without contacting its IdP. It needs IdP, User and Password.

@@ -5,6 +5,7 @@
 package control
 
 import (
+	"bufio"
 	"bytes"
 	"context"
 	"encoding/json"
@@ -87,6 +88,26 @@ func call[Out, In any](ctx context.Context, c *Client, path string, in In) (out 
 		return out, broken(ctx, err)
 	}
 	return out, nil
+}
+
+// listing reads a count and that many rows, while the daemon is still writing them.
+func listing[Row any](ctx context.Context, c *Client, path string) ([]Row, error) {
+	response, err := send(ctx, c, path, rpc.None{})
+	if err != nil {
+		return nil, err
+	}
+	defer response.Body.Close()
+	decoder := json.NewDecoder(bufio.NewReaderSize(response.Body, rpc.ListingBuffer))
+	var count uint32
+	err = decoder.Decode(&count)
+	rows := make([]Row, count)
+	for i := 0; err == nil && i < len(rows); i++ {
+		err = decoder.Decode(&rows[i])
+	}
+	if err != nil {
+		return nil, broken(ctx, err)
+	}
+	return rows, nil
 }
 
 func do[In any](ctx context.Context, c *Client, path string, in In) error {

@@ -2,6 +2,7 @@
 package api
 
 import (
+	"bufio"
 	"context"
 	"encoding/json"
 	"errors"
@@ -76,6 +77,24 @@ func call[In, Out any](r *mux.Router, path string, serve func(context.Context, I
 // query serves a function that takes nothing.
 func query[Out any](r *mux.Router, path string, serve func() (Out, error)) {
 	call(r, path, func(context.Context, rpc.None) (Out, error) { return serve() })
+}
+
+// listing serves rows that may be many: their count, then each by itself.
+func listing[Row any](r *mux.Router, path string, serve func() ([]Row, error)) {
+	r.HandleFunc(path, func(w http.ResponseWriter, _ *http.Request) {
+		rows, err := serve()
+		if err != nil {
+			fail(w, err)
+			return
+		}
+		out := bufio.NewWriterSize(w, rpc.ListingBuffer)
+		encoder := json.NewEncoder(out)
+		err = encoder.Encode(len(rows))
+		for i := 0; err == nil && i < len(rows); i++ {
+			err = encoder.Encode(&rows[i])
+		}
+		_ = out.Flush() // a client that has gone cannot be told
+	}).Methods(http.MethodPost)
 }
 
 // command serves a function that gives nothing.

@@ -28,7 +28,7 @@ func (s *Service) routeDaemon(r *mux.Router) {
 	query(r, rpc.Status, func() (control.Status, error) { return s.status(), nil })
 	query(r, rpc.Settings, func() (control.Settings, error) { return s.Settings.Get(), nil })
 	query(r, rpc.Pending, func() ([]control.Prompt, error) { return s.Queue.Pending(), nil })
-	query(r, rpc.Accounts, s.Book.List)
+	listing(r, rpc.Accounts, s.Book.List)
 	query(r, rpc.Providers, s.Book.Providers)
 	query(r, rpc.Log, s.log)
 	command(r, rpc.SetSettings, func(_ context.Context, settings control.Settings) error {

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"os"
 	"strings"
-	"text/tabwriter"
 	"time"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -42,26 +42,38 @@ func list[T any](s *session, rows []T, whenEmpty, header string, cells func(T) [
 		note("%s", whenEmpty)
 		return nil
 	}
-	lines := [][]string{strings.Split(header, "\t")}
+	lines := append(make([][]string, 0, 1+len(rows)), strings.Split(header, "\t"))
 	for _, row := range rows {
 		lines = append(lines, cells(row))
 	}
 	return table(lines)
 }
 
+// widestColumn keeps one very long cell from padding every row.
+const widestColumn = 100
+
 // table aligns cells, which may be anyone's text.
 func table(lines [][]string) error {
-	out := bufio.NewWriterSize(os.Stdout, 64<<10) // a tabwriter writes each cell by itself
-	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	var widths []int
 	for _, cells := range lines {
 		for i := range cells {
-			if cells[i] = plain.Line(cells[i]); cells[i] == "" {
-				cells[i] = "-"
+			if i == len(widths) {
+				widths = append(widths, 0)
 			}
+			cells[i] = cmp.Or(plain.Line(cells[i]), "-")
+			widths[i] = max(widths[i], min(utf8.RuneCountInString(cells[i]), widestColumn))
 		}
-		fmt.Fprintln(w, strings.Join(cells, "\t"))
 	}
-	return cmp.Or(w.Flush(), out.Flush())
+	// text/tabwriter takes as long over 10,000 accounts as decrypting them does.
+	out := bufio.NewWriterSize(os.Stdout, 64<<10)
+	for _, cells := range lines {
+		last := len(cells) - 1
+		for i, cell := range cells[:last] {
+			fmt.Fprintf(out, "%-*s  ", widths[i], cell)
+		}
+		fmt.Fprintln(out, cells[last])
+	}
+	return out.Flush()
 }
 
 // say tells what a command did.

@@ -5,6 +5,10 @@ package rpc
 // MaxBody bounds a call's body; it allows for a 128 MiB file in base64.
 const MaxBody = 172 << 20
 
+// ListingBuffer is how much is sent at a time of the answer to Accounts, which is
+// a count and then that many JSON values.
+const ListingBuffer = 64 << 10
+
 // The calls.
 const (
 	Status           = "/v1/status"

@@ -32,7 +32,11 @@ func TestCommitChecksTheAccountAgain(t *testing.T) {
 			{ID: "removed", Name: "ada", Generation: ada.Generation}:  store.ErrNotFound,
 		} {
 			result := protocol.Result{Login: protocol.Login{Purpose: protocol.SignIn}, Account: *account}
-			if _, err := commitAccount(ctx, tx, result); !errors.Is(err, want) {
+			user, err := tx.LockUser(ctx, result.Account.ID)
+			if err == nil {
+				_, err = commitAccount(ctx, tx, user, result)
+			}
+			if !errors.Is(err, want) {
 				t.Errorf("%+v: got %v, want %v", account, err, want)
 			}
 		}
