@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"errors"
+	"fmt"
 	"net/url"
 	"strings"
 
@@ -55,7 +56,7 @@ func (i Invitation) String() string { return "invitation to " + i.Origin }
 func ParseInvitation(text string) (Invitation, error) {
 	invalid := errors.New("this is not a whole invitation; copy the link that you were sent, to its very end")
 	if len(text) > maxInvitationText {
-		return Invitation{}, invalid
+		return Invitation{}, fmt.Errorf("an invitation has at most %d bytes; copy only the link that you were sent", maxInvitationText)
 	}
 	u, err := url.Parse(strings.Trim(strings.Join(strings.Fields(text), ""), "<>"))
 	if err != nil {

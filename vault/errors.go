@@ -33,6 +33,9 @@ func asDamage(err error) error {
 }
 
 func notSaved(err error) error {
+	if errors.Is(err, boltfile.ErrFull) {
+		return fmt.Errorf("nothing was saved: a keychain can have at most %d GiB; remove large notes, or use another keychain", boltfile.MaxSize>>30)
+	}
 	if err = asDamage(err); errors.Is(err, ErrDamaged) || errors.Is(err, errChanged) {
 		return fmt.Errorf("nothing was saved: %w", err)
 	}

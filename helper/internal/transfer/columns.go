@@ -106,7 +106,7 @@ func findLayout(text string) (l layout, rows *scanner, above []int, err error) {
 			above = append(above, top.line)
 		}
 	}
-	return l, nil, nil, errors.New(`the file has no row of headings with a password column; add a first line that names its columns, such as "name,url,username,password,note"`)
+	return l, nil, nil, fmt.Errorf(`the file's first %d lines have no row of headings with a password column; add a first line that names its columns, such as "name,url,username,password,note"`, maxTitleRows)
 }
 
 func (l layout) unambiguous() error {

@@ -4,6 +4,7 @@ package web
 import (
 	"crypto/rand"
 	"embed"
+	"fmt"
 	"html/template"
 	"net/http"
 	"sync"
@@ -57,13 +58,23 @@ func (s *Site) Server() *http.Server {
 		notice(w, http.StatusNotFound, "There is no such page", "Tacit shows only sign-ins here. Start from the service that you want to use.")
 	})
 	return &http.Server{
-		Handler:           s.guard(memory.ReleaseAfter(http.MaxBytesHandler(router, maxForm))),
+		Handler:           s.guard(memory.ReleaseAfter(limitForms(router))),
 		ConnContext:       withPeer,
 		ReadHeaderTimeout: 10 * time.Second,
 		ReadTimeout:       30 * time.Second,
 		IdleTimeout:       time.Minute,
 		MaxHeaderBytes:    64 << 10,
 	}
+}
+
+func limitForms(next http.Handler) http.Handler {
+	return http.MaxBytesHandler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.ContentLength > maxForm {
+			notice(w, http.StatusRequestEntityTooLarge, "That is too much text", fmt.Sprintf("A form may have at most %d KiB. Go back, and check what you pasted.", maxForm>>10))
+			return
+		}
+		next.ServeHTTP(w, r)
+	}), maxForm)
 }
 
 func (s *Site) home(w http.ResponseWriter, _ *http.Request) {

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"strings"
 
 	"github.com/youmark/pkcs8"
 	"golang.org/x/crypto/ssh"
@@ -23,7 +24,7 @@ const (
 
 var (
 	errPassphrase = errors.New("the passphrase is wrong, or the file is damaged; try again")
-	errCost       = errors.New("its encryption is too costly to try; save it again with OpenSSL's default settings")
+	errCost       = fmt.Errorf("its encryption is too costly to try, as it uses scrypt or over %d iterations; save it again with OpenSSL's default settings", maxIterations)
 
 	// scryptOID is 1.3.6.1.4.1.11591.4.11, whose parameters could ask for any amount of memory.
 	scryptOID = []byte{0x06, 0x09, 0x2b, 0x06, 0x01, 0x04, 0x01, 0xda, 0x47, 0x04, 0x0b}
@@ -80,7 +81,9 @@ func (m *material) decodeKey(block *pem.Block) (key crypto.PrivateKey, err error
 		} else {
 			key, err = ssh.ParseRawPrivateKeyWithPassphrase(text, []byte(passphrase))
 		}
-		if err != nil {
+		if err != nil && strings.Contains(err.Error(), "KDF rounds") { // the library has no type for this
+			return nil, fmt.Errorf("its encryption is too costly to try (%w); save it again with `ssh-keygen -p -a 100`", err)
+		} else if err != nil {
 			return nil, errors.New("the passphrase is wrong, or the key's cipher is a rare one; try again, or save the key anew with `openssl pkey -aes256`")
 		}
 	case err != nil:

@@ -90,7 +90,8 @@ func (a Admin) AddUpstream(ctx context.Context, u store.Upstream) error {
 		return errors.New("--client-id is needed; the provider gives it when you register " + RedirectURI(a.Origin, u.Name))
 	}
 	if _, err := discover(ctx, upstreamClient(), u.Issuer); err != nil {
-		return fmt.Errorf("%s does not answer as an OpenID Connect provider; check --issuer: %.300s", u.Issuer, err.Error())
+		return fmt.Errorf("%s does not answer as an OpenID Connect provider, in %d MiB and %s; check --issuer: %.300s",
+			u.Issuer, maxUpstreamReply>>20, upstreamTimeout, err.Error())
 	}
 	return a.Store.Update(ctx, func(tx *store.Tx) error {
 		if err := tx.SaveUpstream(ctx, u); err != nil {

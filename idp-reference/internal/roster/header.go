@@ -59,7 +59,7 @@ func findHeader(text string) (*header, error) {
 		}
 	}
 	if best == nil {
-		return nil, errors.New(`no row names the columns; add a first row with "username" or "email", and if you like "display name" and "groups"`)
+		return nil, fmt.Errorf(`no row names the columns in the first %d lines; add a first row with "username" or "email", and if you like "display name" and "groups"`, maxTitleRows)
 	}
 	return best, nil
 }

@@ -10,7 +10,11 @@ import (
 	"time"
 
 	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
 )
+
+// ErrFull reports a write that would take the file past MaxSize.
+var ErrFull = errors.New("the file is full")
 
 // A Batch holds the changes of one commit, by bucket.
 type Batch map[string][]Entry
@@ -40,7 +44,7 @@ func Write(path string, batch Batch) (err error) {
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
 	db.AllocSize = 16 * pageSize
-	return db.Update(func(tx *bolt.Tx) error {
+	err = db.Update(func(tx *bolt.Tx) error {
 		for _, name := range slices.Sorted(maps.Keys(batch)) {
 			if err := apply(tx, name, batch[name]); err != nil {
 				return err
@@ -48,6 +52,10 @@ func Write(path string, batch Batch) (err error) {
 		}
 		return nil
 	})
+	if errors.Is(err, bolterrors.ErrMaxSizeReached) {
+		return ErrFull
+	}
+	return err
 }
 
 func apply(tx *bolt.Tx, name string, entries []Entry) error {
