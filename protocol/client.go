@@ -1,12 +1,10 @@
 package protocol
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
 	"strings"
@@ -116,30 +114,6 @@ func isNormalName(name string) bool {
 	return err == nil && normal == name
 }
 
-func post[M wire.Hello | wire.Envelope](ctx context.Context, c *Client, address string, message *M) (status int, body []byte, err error) {
-	if body, err = json.Marshal(message); err != nil {
-		return 0, nil, err
-	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, address, bytes.NewReader(body))
-	if err != nil {
-		return 0, nil, err
-	}
-	request.Header.Set("Content-Type", "application/json")
-	request.Header.Set("User-Agent", "tacit")
-	response, err := c.http.Do(request)
-	if err != nil {
-		return 0, nil, fmt.Errorf("cannot reach the identity provider: %w", errors.Unwrap(err))
-	}
-	defer response.Body.Close()
-	if body, err = io.ReadAll(io.LimitReader(response.Body, wire.MaxBody+1)); err != nil {
-		return 0, nil, fmt.Errorf("the identity provider's answer broke off: %w", err)
-	}
-	if len(body) > wire.MaxBody {
-		return 0, nil, errBadReply
-	}
-	return response.StatusCode, body, nil
-}
-
 // clearRefusal reads a refusal that was not encrypted. Anyone on the path could
 // have made it, so it never becomes an error that says something about a
 // password or a key, and none of its text reaches the user.
@@ -153,6 +127,9 @@ func clearRefusal(status int, body []byte) error {
 		return errors.New("the identity provider speaks another version of the protocol; update Tacit")
 	case wire.ChannelGone, wire.OutOfOrder, wire.Malformed:
 		return errors.New("the exchange with the identity provider was interrupted; try again")
+	}
+	if status == http.StatusOK {
+		return errBadReply
 	}
 	if status >= http.StatusInternalServerError || status == http.StatusTooManyRequests {
 		return fmt.Errorf("the identity provider is not available (HTTP %d); try again later", status)

@@ -41,5 +41,7 @@ func Transport(roots *x509.CertPool) *http.Transport {
 		DisableCompression:     true,
 		MaxResponseHeaderBytes: 64 << 10,
 		IdleConnTimeout:        time.Minute,
+		// HTTP/2 would send every later request down a connection that has gone dead.
+		HTTP2: &http.HTTP2Config{SendPingTimeout: replyTimeout / 2, PingTimeout: replyTimeout / 2},
 	}
 }
