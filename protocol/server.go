@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"tacit/protocol/internal/state"
+	"tacit/protocol/internal/throttle"
 )
 
 // An Account is a user as the IdP stores them.
@@ -122,6 +123,7 @@ const (
 // by each request's RemoteAddr, which an IdP behind a proxy must set to the client's.
 type Server struct {
 	config Config
+	shares *throttle.Shares // of the room for logins
 }
 
 // NewServer checks config and fills in its defaults.
@@ -149,7 +151,7 @@ func NewServer(config Config) (*Server, error) {
 	if config.Observe == nil {
 		config.Observe = func(context.Context, Event) {}
 	}
-	return &Server{config}, nil
+	return &Server{config, throttle.NewShares(loginShare, loginLifetime)}, nil
 }
 
 // space gives the current keys, and State as seen through them.

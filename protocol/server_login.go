@@ -22,6 +22,22 @@ const (
 	maxOpenLogins = 20
 )
 
+// When State is full, the oldest of a kind give way. The logins of a network that
+// is past its share are a kind of their own, so that its flood pushes out nobody
+// else's. None is refused: the network may be an office.
+const (
+	loginShare    = 256 << 10 // bytes in a loginLifetime
+	loginOverhead = 1 << 10   // roughly what a login takes beside its Data
+	surplusPrefix = "_"       // of the id; rand.Text has none
+)
+
+func loginKind(id string) string {
+	if strings.HasPrefix(id, surplusPrefix) {
+		return "surplus"
+	}
+	return "login"
+}
+
 // A Login is what an IdP asks of a browser's user.
 type Login struct {
 	// Purpose is SignIn unless set.
@@ -71,7 +87,7 @@ type login struct {
 }
 
 func loadLogin(ctx context.Context, space state.Space, id string) (*state.Cell[login], error) {
-	cell, err := state.Load[login](ctx, space, "login", id)
+	cell, err := state.Load[login](ctx, space, loginKind(id), id)
 	if err == nil && (!cell.Exists() || time.Now().After(cell.Value.Expires)) {
 		return nil, ErrLoginGone
 	}
@@ -97,7 +113,10 @@ func (s *Server) Begin(w http.ResponseWriter, r *http.Request, l Login) (id stri
 		return "", err
 	}
 	id, secret := rand.Text(), rand.Text()
-	cell := state.NewCell[login](space, "login", id)
+	if !s.shares.Take(r.RemoteAddr, loginOverhead+len(l.Data)) {
+		id = surplusPrefix + id
+	}
+	cell := state.NewCell[login](space, loginKind(id), id)
 	cell.Value = login{Result: Result{Login: l}, CookieHash: wire.Hash([]byte(secret)), Expires: time.Now().Add(loginLifetime)}
 	if l.User != "" {
 		account, err := s.config.Accounts.Account(r.Context(), l.User)

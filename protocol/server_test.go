@@ -150,12 +150,17 @@ func TestFloodOfLoginsLeavesTheCounts(t *testing.T) {
 	withIdP(t, Opaque, func(t *testing.T, p *testIdP) {
 		p.wantHeard(alice, 5)
 		flood := Login{Data: make([]byte, maxLoginData)}
+		withinShare := p.begin(Login{})
+		for range loginShare / maxLoginData {
+			p.begin(flood)
+		}
 		first := p.begin(flood)
 		for range memoryPerKind / maxLoginData {
 			p.begin(flood)
 		}
 		wantErr(t, errOf(p.client.Open(t.Context(), testOrigin, first.id)), ErrLoginGone)
 		p.wantHeard(alice, 0)
+		withinShare.open()
 		l := p.begin(Login{})
 		l.finish(l.open().byKey(p.device("a")))
 	})
