@@ -33,10 +33,12 @@ func asDamage(err error) error {
 }
 
 func notSaved(err error) error {
-	if errors.Is(err, boltfile.ErrFull) {
+	switch err = asDamage(err); {
+	case errors.Is(err, boltfile.ErrFull):
 		return fmt.Errorf("nothing was saved: a keychain can have at most %d GiB; remove large notes, or use another keychain", boltfile.MaxSize>>30)
-	}
-	if err = asDamage(err); errors.Is(err, ErrDamaged) || errors.Is(err, errChanged) {
+	case errors.Is(err, ErrDamaged):
+		return fmt.Errorf("nothing was saved: %w; lock the keychain and unlock it again", err)
+	case errors.Is(err, errChanged), errors.Is(err, ErrInUse):
 		return fmt.Errorf("nothing was saved: %w", err)
 	}
 	return fmt.Errorf("the keychain could not be saved; check that its disk has free space and its folder is writable: %w", err)

@@ -76,6 +76,9 @@ func (s *store) reread() (image, error) {
 
 // writable keeps bbolt away from a file that was touched since it was checked.
 func (s *store) writable() error {
+	if s.readOnly != nil { // the folder may have been mended since
+		s.lock, s.readOnly = lock(s.main.path)
+	}
 	if s.readOnly != nil || s.main.untouched() {
 		return s.readOnly
 	}
