@@ -72,6 +72,8 @@ func broken(ctx context.Context, err error) error {
 	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
+	case errors.Is(err, socket.ErrLost):
+		return errors.Unwrap(err)
 	case errors.Is(err, fs.ErrPermission):
 		return fmt.Errorf("this daemon is not yours to use; check TACIT_HOME: %w", errors.Unwrap(err))
 	}

@@ -53,7 +53,7 @@ func Run(ctx context.Context, options Options) error {
 	if errors.Is(err, socket.ErrInUse) {
 		return fmt.Errorf("%w; see it with `tacit status`, or end it with `tacit stop`", err)
 	} else if err != nil {
-		return fmt.Errorf("cannot open the control socket: %w", err)
+		return fmt.Errorf("cannot open the control socket: %w; check that the disk has free space and the folder is writable", err)
 	}
 	defer controlListener.Close()
 	userSettings, err := settings.Load(options.Dir.Settings())

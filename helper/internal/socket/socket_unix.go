@@ -31,7 +31,7 @@ func path(dir home.Dir) string {
 
 // Listen takes the folder's lock, without waiting, and opens the socket.
 func Listen(dir home.Dir) (net.Listener, error) {
-	lock, err := os.OpenFile(filepath.Join(string(dir), "daemon.lock"), os.O_RDWR|os.O_CREATE, 0o600)
+	lock, err := os.OpenFile(lockPath(dir), os.O_RDWR|os.O_CREATE, 0o600)
 	if err != nil {
 		return nil, err
 	}
@@ -40,6 +40,7 @@ func Listen(dir home.Dir) (net.Listener, error) {
 		lock.Close()
 		return nil, err
 	}
+	_, _ = fmt.Fprint(lock, os.Getpid()) // a full disk must not keep anyone from their passwords
 	return &listener{inner, lock}, nil
 }
 
@@ -48,6 +49,9 @@ func listenLocked(lock *os.File, path string) (*net.UnixListener, error) {
 		return nil, err
 	} else if !held {
 		return nil, ErrInUse
+	}
+	if err := lock.Truncate(0); err != nil {
+		return nil, err
 	}
 	if err := ownFolder(filepath.Dir(path)); err != nil {
 		return nil, err
@@ -101,6 +105,7 @@ func (l *listener) Accept() (net.Conn, error) {
 
 func (l *listener) Close() error {
 	defer l.lock.Close()
+	_ = l.lock.Truncate(0) // a client finds the lock free in any case
 	return l.UnixListener.Close()
 }
 
@@ -108,6 +113,14 @@ func (l *listener) Close() error {
 // to whom the master password would otherwise go.
 func Dial(ctx context.Context, dir home.Dir) (net.Conn, error) {
 	conn, err := new(net.Dialer).DialContext(ctx, "unix", path(dir))
+	if errors.Is(err, fs.ErrNotExist) {
+		if pid := servingProcess(dir); pid != 0 {
+			// It may have started just now.
+			if conn, err = new(net.Dialer).DialContext(ctx, "unix", path(dir)); err != nil && servingProcess(dir) == pid {
+				err = lost(pid)
+			}
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
