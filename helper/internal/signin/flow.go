@@ -112,6 +112,7 @@ func (f *Flow) Deny() error {
 	if !f.stop(errDenied) {
 		return errNoPrompt
 	}
+	f.queue.clearFlood()
 	return nil
 }
 

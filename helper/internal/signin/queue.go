@@ -52,6 +52,7 @@ type Queue struct {
 
 	mu          sync.Mutex
 	flows       []*Flow // oldest first
+	flooded     bool    // more prompts came than could wait, and some may be left
 	invitations []handedInvitation
 	unasked     int // entries in the history since hour
 	hour        time.Time
@@ -98,7 +99,20 @@ func (q *Queue) roomToWait() bool {
 			waiting++
 		}
 	}
+	q.flooded = q.flooded && waiting > 0 || waiting >= maxWaiting
 	return waiting < maxWaiting || q.dropOne((*Flow).waiting)
+}
+
+// clearFlood spares the user from denying a flood's prompts one by one. It
+// leaves those that they have answered, or whose tab is known to be open.
+func (q *Queue) clearFlood() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for _, f := range q.flows {
+		if q.flooded && f.waiting() && !f.answered && time.Now().After(f.seen) {
+			f.end(errDropped)
+		}
+	}
 }
 
 // makeRoom forgets a flow, if it must.
