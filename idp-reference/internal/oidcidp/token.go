@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"net/http"
 	"slices"
 	"strings"
 	"time"
@@ -89,6 +90,10 @@ func (b backend) redeem(ctx context.Context, c client, kind store.TokenKind, tex
 	if err == nil {
 		response, err = b.issue(ctx, h, within(scopes, c.scopes()), event)
 	}
+	if errors.Is(err, store.ErrUsedUp) { // not invalid_grant, on which a client would throw away a token that is still good
+		b.core.Audit.Count(store.Event{Action: event.Action, Method: event.Method, Outcome: "throttled"})
+		return nil, op.NewStatusError(oidc.ErrSlowDown().WithDescription("too many refreshes for this user; try again in 10 minutes"), http.StatusTooManyRequests)
+	}
 	if errors.Is(err, store.ErrNotFound) {
 		err = oidc.ErrInvalidGrant().WithDescription("the code or token is unknown, has expired, or its session has ended; sign in again")
 	}
@@ -120,6 +125,11 @@ func (b backend) issue(ctx context.Context, h held, scopes []string, event store
 		if !first {
 			event.Outcome, event.Detail = "reused", "all tokens of this sign-in were revoked"
 			return event, tx.EndGrant(ctx, h.Grant.ID)
+		}
+		if h.Kind == store.RefreshToken {
+			if err := tx.Spend(ctx, store.Unattended(event.Method, event.UserID, event.Service)); err != nil {
+				return event, err
+			}
 		}
 		response.AccessToken, err = tx.AddToken(ctx, store.Token{Grant: h.Grant, Kind: store.AccessToken, Scope: strings.Join(scopes, " "), Expires: expires})
 		if err != nil {

@@ -162,6 +162,12 @@ func explain(w http.ResponseWriter, r *http.Request, err error) {
 			Text:  "It took too long, was already used, or the account has changed since. Go back to the service and sign in again.",
 			Link:  web.ToAccount,
 		}.Show(w, http.StatusGone)
+	case errors.Is(err, store.ErrUsedUp):
+		web.Message{
+			Title: "Too many sign-ins",
+			Text:  "This service has asked to sign you in over and over, and may be stuck in a loop. Close its tabs and try again in 10 minutes. If it keeps happening, tell whoever runs it.",
+			Link:  web.ToAccount,
+		}.Show(w, http.StatusTooManyRequests)
 	case errors.Is(err, errNameTaken):
 		web.Message{Title: "That user name is not available", Text: "Your user name is the same as before.", Link: web.ToAccount}.Show(w, http.StatusConflict)
 	case errors.Is(err, ErrServiceGone):

@@ -110,7 +110,7 @@ func (c *Core) Authenticate(w http.ResponseWriter, r *http.Request, req Request)
 		case err == nil:
 			return
 		case !errors.Is(err, store.ErrNotFound):
-			web.Fail(w, r, err)
+			explain(w, r, err)
 			return
 		}
 	}
@@ -162,6 +162,9 @@ func (c *Core) grantSession(w http.ResponseWriter, r *http.Request, s store.Sess
 			return event, err
 		}
 		if err := c.checkFactors(ctx, tx, s.User.ID, true, request.Envelope.Factors, passed); err != nil {
+			return event, err
+		}
+		if err := tx.Spend(ctx, store.Unattended(event.Method, s.User.ID, event.Service)); err != nil {
 			return event, err
 		}
 		if !slices.Equal(passed, s.Passed) {
