@@ -18,6 +18,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"tacit/idp-reference/internal/instance"
+	"tacit/idp-reference/internal/store"
 )
 
 // version is set by the linker in a release.
@@ -27,7 +28,7 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the program at once
 	if err := newRoot().ExecuteContext(ctx); err != nil {
-		lines := strings.Split(err.Error(), "\n")
+		lines := strings.Split(store.WithAdvice(err).Error(), "\n")
 		for i := range lines {
 			lines[i] = printable(lines[i])
 		}

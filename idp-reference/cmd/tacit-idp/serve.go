@@ -49,6 +49,9 @@ func (a *app) serveCommand() *cobra.Command {
 		default:
 			return errors.New("--log-format must be text or json")
 		}
+		if err := c.Store.CheckWritable(c.ctx); err != nil {
+			return err
+		}
 		s, err := server.New(c.Instance, config)
 		if err != nil {
 			return err

@@ -30,14 +30,14 @@ func openStore(dir string) (*store, error) {
 	s := &store{dir: dir}
 	format, err := s.readOrCreate("format", func() ([]byte, error) { return []byte(storeFormat + "\n"), nil })
 	if err != nil {
-		return nil, fmt.Errorf("cannot use the data folder: %w", err)
+		return nil, fmt.Errorf("cannot use the data folder: %w; check that its disk has free space and that it is writable", err)
 	}
 	if got := strings.TrimSpace(string(format)); got != storeFormat {
 		return nil, fmt.Errorf("%s has the format %.40q, but this version reads %q; upgrade tacit-sp or choose another folder", dir, got, storeFormat)
 	}
 	keyPEM, err := s.readOrCreate("key.pem", newKeyPEM)
 	if err != nil {
-		return nil, fmt.Errorf("cannot use the data folder: %w", err)
+		return nil, fmt.Errorf("cannot use the data folder: %w; check that its disk has free space and that it is writable", err)
 	}
 	pair, err := tls.X509KeyPair(keyPEM, keyPEM)
 	key, isRSA := pair.PrivateKey.(*rsa.PrivateKey)
@@ -45,8 +45,9 @@ func openStore(dir string) (*store, error) {
 		return nil, fmt.Errorf("%s does not hold an RSA key and its certificate; restore it, or delete it and register the service again at each identity provider", filepath.Join(dir, "key.pem"))
 	}
 	s.key, s.cert = key, pair.Leaf
-	// What a crash left half written.
-	return s, os.RemoveAll(filepath.Join(dir, "tmp"))
+	// What a crash left half written. A folder that cannot be changed can still be read.
+	_ = os.RemoveAll(filepath.Join(dir, "tmp"))
+	return s, nil
 }
 
 func (s *store) readOrCreate(name string, content func() ([]byte, error)) ([]byte, error) {
