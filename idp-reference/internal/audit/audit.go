@@ -23,6 +23,7 @@ const (
 type Log struct {
 	store   *store.Store
 	queue   chan store.Event
+	repeats repeats
 	events  *prometheus.CounterVec
 	dropped prometheus.Counter
 }
@@ -62,12 +63,20 @@ func (l *Log) Update(ctx context.Context, change func(*store.Tx) (store.Event, e
 // are written in batches, and past a limit only counted.
 func (l *Log) Note(e store.Event) {
 	e.Time = time.Now()
-	select {
-	case l.queue <- e:
+	if l.repeats.offer(e, l.enqueue) {
 		l.report(e)
-	default:
+	} else {
 		l.Count(e)
 		l.dropped.Inc()
+	}
+}
+
+func (l *Log) enqueue(e store.Event) bool {
+	select {
+	case l.queue <- e:
+		return true
+	default:
+		return false
 	}
 }
 

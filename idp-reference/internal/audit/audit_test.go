@@ -4,6 +4,7 @@ import (
 	"context"
 	"log/slog"
 	"path/filepath"
+	"strconv"
 	"testing"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -19,8 +20,8 @@ func TestAFloodIsBoundedAndStoppingWritesTheRest(t *testing.T) {
 	}
 	defer s.Close()
 	l := New(s, prometheus.NewRegistry())
-	for range 10 * maxPerFlush {
-		l.Note(store.Event{Action: "password-proof"})
+	for i := range 10 * maxPerFlush {
+		l.Note(store.Event{Action: "password-proof", UserID: strconv.Itoa(i)})
 	}
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
