@@ -8,13 +8,13 @@ LINTER := $(CURDIR)/.tools/golangci-lint-$(LINTER_VERSION)/golangci-lint
 
 # Debian's names for what each target needs.
 GUI_PACKAGES := gcc libc6-dev pkg-config libgl1-mesa-dev xorg-dev libxkbcommon-dev
-TEST_PACKAGES := $(GUI_PACKAGES) age bsdutils chromium curl dbus fonts-dejavu-core gnome-keyring imagemagick \
+TEST_PACKAGES := $(GUI_PACKAGES) age bsdutils chromium chromium-headless-shell curl dbus fonts-dejavu-core gnome-keyring imagemagick \
 	libgl1-mesa-dri openbox openssh-client openssl spin xclip xdotool xvfb \
 	oathtool python3-aiosmtpd zbar-tools
 INTEROP_PACKAGES = $(TEST_PACKAGES) postgresql apache2-bin libapache2-mod-auth-mellon libapache2-mod-auth-openidc globus-proxy-utils openssh-server python3-onelogin-saml2 xmlsec1 \
 	php-cli php-mbstring php-xml simplesamlphp $(INSTALL_PACKAGES)
 
-.PHONY: build gui demo test interop fuzz lint clean go
+.PHONY: build gui demo test interop race fuzz lint clean go
 
 build: go
 	CGO_ENABLED=0 go build -ldflags '$(LDFLAGS)' -o bin/ ./helper/cmd/... ./idp-reference/cmd/...
@@ -29,14 +29,28 @@ demo: build
 		$(MAKE) --no-print-directory gui || echo "The app could not be built, so the demo asks in the browser."; fi
 	@exec sh packaging/demo.sh
 
+# The tests share one build of the programs. The slowest packages come first, so that no core idles at the end.
+TEST_BIN := $(CURDIR)/.tools/test-bin
+TEST_ORDER := ./e2e ./gui/... ./e2e/... ./...
 test: go
 	@$(NEED) $(TEST_PACKAGES)
-	go test -vet=off -timeout 30m ./...
+	CGO_ENABLED=0 go build -ldflags=-s -o $(TEST_BIN)/ ./helper/cmd/... ./idp-reference/cmd/...
+	CGO_ENABLED=1 go build -ldflags=-s -o $(TEST_BIN)/ ./gui/cmd/...
+	TACIT_BIN=$(TEST_BIN) go test -vet=off -timeout 30m $(TEST_ORDER)
+
+# The tests and the programs that they run, under the race detector. Password stretching and
+# SQLite's engine are left out of it, as it would make them many times slower.
+RACE_BIN := $(CURDIR)/.tools/race-bin
+RACE_FLAGS := -race $(foreach p,golang.org/x/crypto/scrypt golang.org/x/crypto/argon2 modernc.org/sqlite/lib modernc.org/libc,'-gcflags=$(p)=-race=false -d=checkptr=0')
+race: go
+	@$(NEED) $(TEST_PACKAGES)
+	go build $(RACE_FLAGS) -o $(RACE_BIN)/ ./helper/cmd/... ./idp-reference/cmd/... ./gui/cmd/...
+	TACIT_BIN=$(RACE_BIN) GORACE=atexit_sleep_ms=0 go test -vet=off $(RACE_FLAGS) -timeout 90m $(TEST_ORDER)
 
 # The tests against other people's servers and tools.
 interop: go
 	@$(NEED) $(INTEROP_PACKAGES)
-	go test -vet=off -tags interop -run '^TestInterop' -timeout 60m ./...
+	TACIT_CHROMIUM=$${TACIT_CHROMIUM:-chromium} go test -vet=off -tags interop -run '^TestInterop' -timeout 60m ./...
 
 # Every fuzz target in turn. An input that fails is left in its package's testdata, as a seed.
 FUZZTIME ?= 10m

@@ -25,7 +25,7 @@ func TestOtherSitesGetNothingFromTheDaemon(t *testing.T) {
 	link := client.Begin(http.MethodGet, s.SP.URL+"/account")
 
 	// A name of the attacker's that resolves to loopback, as after DNS rebinding.
-	tab := rig.NewBrowser(t).Open(strings.Replace(link, "tacit.localhost", "rebound.localhost", 1)).Wait("does not answer to this host name")
+	tab := rig.NewWholeBrowser(t).Open(strings.Replace(link, "tacit.localhost", "rebound.localhost", 1)).Wait("does not answer to this host name")
 
 	tab.Open(hostileSite(t, "A hostile page")).Wait("A hostile page")
 	learnt := rig.Eval[[]string](tab, fmt.Sprintf(`(async (link) => {
@@ -104,7 +104,7 @@ func TestWithNoHelperRunningTheUserCanFindOutWhy(t *testing.T) {
 			x.Reply = append(x.Reply, `navigator.sendBeacon("/shown", document.body.innerText);`...)
 		}
 	})
-	tab := rig.NewBrowser(t).Open(s.SP.URL).Click("Sign in with").Wait("ERR_CONNECTION_REFUSED")
+	tab := rig.NewWholeBrowser(t).Open(s.SP.URL).Click("Sign in with").Wait("ERR_CONNECTION_REFUSED")
 	tab.Back().Wait("Is Tacit running?", "Start Tacit").Shot("idp-no-helper")
 	if link := rig.Eval[string](tab, `document.getElementById("start").href`); link != "tacit:start" {
 		t.Errorf("the link that starts the helper is %q", link)

@@ -68,7 +68,7 @@ func interrupt(t *testing.T, s *rig.Stack, tab *rig.Tab, step int, f fault, star
 	rig.Eval[bool](tab.Open(s.IdP.URL+"/healthz").Wait("ok"), "sessionStorage.clear(), true")
 	if f.kills {
 		s.Helper.Start()
-		s.Helper.Unlock()
+		s.Helper.UnlockByCode()
 	}
 	for _, prompt := range s.Helper.Pending() {
 		_, _ = s.Helper.Try("", "deny", prompt.ID) // It may end by itself first.

@@ -70,7 +70,7 @@ func TestPasswordChangeEndsTheOtherDevicesAccess(t *testing.T) {
 	eachProof(t, func(t *testing.T, proof string) {
 		s := rig.NewStack(t, proof)
 		laptop, laptopTab := s.Helper, s.FirstSignIn()
-		s.Helper = rig.NewHelper(t).Init()
+		s.Helper = rig.NewReadyHelper(t)
 		s.IdP.UseHelper(s.Helper)
 		tab := beginChange(s, s.FirstSignIn()).Wait("Change your password", "alice").Shot("helper-change").
 			ChoosePassword(newPassword).Wait("Your password was changed")

@@ -58,7 +58,7 @@ func TestNewUserSignsInByRoundsThenByKey(t *testing.T) {
 	idp.AddUser("alice", rig.Password)
 	s := rig.StackOf(t, h, idp, rig.NewSP(t, "sp", idp))
 
-	tab := rig.NewBrowser(t).Open(s.SP.URL).Wait("Sign in to Tacit Photos").Shot("sp-welcome").Click("Sign in with")
+	tab := rig.NewWholeBrowser(t).Open(s.SP.URL).Wait("Sign in to Tacit Photos").Shot("sp-welcome").Click("Sign in with")
 	tab.Wait("Create your keychain").Fill("Master password", rig.MasterPassword).Fill("Master password again", "a slip").Click("Create keychain")
 	tab.Wait("differ").Fill("Master password", rig.MasterPassword).Fill("Master password again", rig.MasterPassword).Shot("helper-create").Click("Create keychain")
 	recoveryCode := rig.Eval[string](tab.Wait("Save your recovery code").Shot("helper-recovery"), `document.querySelector("pre").innerText`)
@@ -118,7 +118,7 @@ func TestRestartsLoseNothing(t *testing.T) {
 
 func TestNamesakesAtTwoIdPsAreDifferentPeople(t *testing.T) {
 	t.Parallel()
-	h := rig.NewHelper(t).Init()
+	h := rig.NewReadyHelper(t)
 	work, club := rig.NewIdP(t, "work", "opaque", h), rig.NewIdP(t, "chess-club", "rounds", h)
 	work.AddUser("alice", rig.Password)
 	club.AddUser("alice", "another "+rig.Password)

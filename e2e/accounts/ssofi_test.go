@@ -10,17 +10,17 @@ import (
 )
 
 func TestSSOFIPage(t *testing.T) {
-	idp := rig.NewIdP(t, "id.campus", "opaque", rig.NewHelper(t).Init())
+	idp := rig.NewIdP(t, "id.campus", "opaque", rig.NewReadyHelper(t))
 	idp.Run(rig.Password+"\n", "user", "add", "alice", "--password-stdin", "--email", "alice@example.org", "--display-name", "Alice <b>Ö</b>")
 	sibling, stranger := rig.NewSP(t, "app.campus", idp), rig.NewSP(t, "elsewhere", idp)
 	idp.Run("", "ssofi", "add", sibling.URL)
 
-	tab := rig.NewBrowser(t).Open(sibling.URL+"/ssofi").Wait("Sign in with").Shot("ssofi").Click("Sign in with").
+	tab := rig.NewWholeBrowser(t).Open(sibling.URL+"/ssofi").Wait("Sign in with").Shot("ssofi").Click("Sign in with").
 		EnterPassword("alice", rig.Password).Wait("Hello, Alice <b>Ö</b>", "alice@example.org").Shot("ssofi-signed-in")
 
 	tab.Open(stranger.URL + "/ssofi").Wait("does not answer this page")
 	idp.Run("", "ssofi", "add", stranger.URL)
-	// The rig's browsers are private windows, which block third-party cookies.
+	// The browser is a private window, which blocks third-party cookies.
 	tab.Open(stranger.URL + "/ssofi").Click("Sign in with").Wait("blocks third-party cookies").Shot("ssofi-blocked")
 
 	tab.Open(sibling.URL + "/ssofi").Click("Sign out").Wait("Sign in with")

@@ -41,7 +41,7 @@ func newScene(t *testing.T) *scene {
 	dir, err := os.MkdirTemp("", "tacit") // short, for the agent's socket
 	rig.Check(t, err)
 	t.Cleanup(func() { os.RemoveAll(dir) })
-	s := &scene{T: t, helper: rig.NewHelper(t).Init(), dir: dir}
+	s := &scene{T: t, helper: rig.NewReadyHelper(t), dir: dir}
 	s.idp = rig.NewIdP(t, "idp", "opaque", s.helper)
 	// The daemon is running already, so these are its clients' alone.
 	s.env = []string{"X509_USER_PROXY=" + s.path("proxy"), "SSH_AUTH_SOCK=" + s.path("agent"), "BROWSER=" + s.path("browser")}

@@ -35,6 +35,10 @@ func TestMain(m *testing.M) {
 var buildApp = sync.OnceValue(func() error {
 	build := exec.Command("go", "build", "-ldflags=-s", "-o", appDir, "tacit/gui/cmd/tacit-gui")
 	build.Env = append(os.Environ(), "CGO_ENABLED=1")
+	built := filepath.Join(os.Getenv("TACIT_BIN"), "tacit-gui")
+	if _, err := os.Stat(built); err == nil {
+		build = exec.Command("cp", built, appDir)
+	}
 	if out, err := build.CombinedOutput(); err != nil {
 		return fmt.Errorf("building the app: %w\n%s", err, out)
 	}
@@ -117,6 +121,9 @@ func (d *desktop) launch(args ...string) *app {
 	}()
 	d.t.Cleanup(func() {
 		<-a.ended
+		if strings.Contains(a.output.String(), "WARNING: DATA RACE") {
+			d.t.Error("the app has a race")
+		}
 		if d.t.Failed() {
 			d.t.Logf("output of the app:\n%s", &a.output)
 		}

@@ -20,7 +20,7 @@ func confirm(tab *rig.Tab) *rig.Tab {
 }
 
 func TestRegisteringAndPassingThreeFactors(t *testing.T) {
-	mail, helper := startMail(t), rig.NewHelper(t).Init()
+	mail, helper := startMail(t), rig.NewReadyHelper(t)
 	idp, upstream := rig.NewIdP(t, "idp", "opaque", helper, append(mail.flags(), "--register")...), rig.NewIdP(t, "partner", "opaque", helper)
 	s := rig.StackOf(t, helper, idp, rig.NewSP(t, "sp", idp))
 	upstream.AddUser("alice.partner", rig.Password)

@@ -17,19 +17,48 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-var stopChromium = func() {}
+// A sharedBrowser is one process for all tests, as starting one costs more than most tests do.
+type sharedBrowser struct {
+	program string
 
-func chromiumPath() string { return cmp.Or(os.Getenv("TACIT_CHROMIUM"), "chromium") }
+	once sync.Once
+	root context.Context
+	stop func()
+	err  error
+}
 
-// chromium is one process for all tests, as starting one costs more than most tests do.
-var chromium = sync.OnceValues(func() (ctx context.Context, err error) {
-	ctx, stopChromium, err = startChromium()
-	return ctx, err
-})
+// The headless shell is Chromium without its own interface and error pages, and takes half the time.
+var (
+	wholeChromium = &sharedBrowser{program: cmp.Or(os.Getenv("TACIT_CHROMIUM"), "chromium")}
+	headlessShell = &sharedBrowser{program: "chromium-headless-shell"}
+)
 
-func startChromium(more ...chromedp.ExecAllocatorOption) (ctx context.Context, stop func(), err error) {
+func (b *sharedBrowser) installed() bool {
+	_, err := exec.LookPath(b.program)
+	return err == nil
+}
+
+func (b *sharedBrowser) open(t testing.TB) *Tab {
+	t.Helper()
+	if !b.installed() {
+		t.Skip("Chromium is not installed; set TACIT_CHROMIUM if it has another name")
+	}
+	b.once.Do(func() {
+		b.root, b.stop, b.err = startChromium(b.program, filepath.Join(scratch, "profile-"+filepath.Base(b.program)))
+	})
+	Check(t, b.err)
+	return newTab(t, b.root, chromedp.WithNewBrowserContext())
+}
+
+func (b *sharedBrowser) close() {
+	if b.stop != nil {
+		b.stop()
+	}
+}
+
+func startChromium(program, profile string) (ctx context.Context, stop func(), err error) {
 	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]),
-		chromedp.ExecPath(chromiumPath()), chromedp.UserDataDir(filepath.Join(scratch, "chromium")),
+		chromedp.ExecPath(program), chromedp.UserDataDir(profile),
 		chromedp.StartTimeout(Patience), chromedp.WindowSize(1100, 900), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
 		// Each window would otherwise start renderers for parts of Chromium's own
@@ -41,7 +70,7 @@ func startChromium(more ...chromedp.ExecAllocatorOption) (ctx context.Context, s
 		chromedp.Flag("in-process-gpu", true), chromedp.Flag("disable-software-rasterizer", true),
 		// Chromium will not start as root with its sandbox.
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0))
-	allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), append(options, more...)...)
+	allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), options...)
 	ctx, stopBrowser := chromedp.NewContext(allocator)
 	return ctx, func() {
 		stopBrowser()
@@ -52,7 +81,7 @@ func startChromium(more ...chromedp.ExecAllocatorOption) (ctx context.Context, s
 // NewBrowserFrom is NewBrowser in a process of its own, started by program, with its profile in dir.
 func NewBrowserFrom(t testing.TB, program, dir string) *Tab {
 	t.Helper()
-	root, stop, err := startChromium(chromedp.ExecPath(program), chromedp.UserDataDir(dir))
+	root, stop, err := startChromium(program, dir)
 	t.Cleanup(stop)
 	Check(t, err)
 	return newTab(t, root)
@@ -61,12 +90,16 @@ func NewBrowserFrom(t testing.TB, program, dir string) *Tab {
 // NewBrowser opens the first tab of a browser that shares no cookies with any other.
 func NewBrowser(t testing.TB) *Tab {
 	t.Helper()
-	if _, err := exec.LookPath(chromiumPath()); err != nil {
-		t.Skip("Chromium is not installed; set TACIT_CHROMIUM if it has another name")
+	if os.Getenv("TACIT_CHROMIUM") == "" && headlessShell.installed() {
+		return headlessShell.open(t)
 	}
-	root, err := chromium()
-	Check(t, err)
-	return newTab(t, root, chromedp.WithNewBrowserContext())
+	return wholeChromium.open(t)
+}
+
+// NewWholeBrowser is NewBrowser in the Chromium that people use, never in the headless shell.
+func NewWholeBrowser(t testing.TB) *Tab {
+	t.Helper()
+	return wholeChromium.open(t)
 }
 
 // NewTab opens another tab of the same browser.

@@ -15,6 +15,9 @@ import (
 	"testing"
 )
 
+// raceReport begins what a program that was built with -race prints of a race.
+const raceReport = "WARNING: DATA RACE"
+
 // A Process is a server that can be stopped and started again.
 type Process struct {
 	// Args are its arguments, and Env is added to its environment, from the next Start.
@@ -40,8 +43,8 @@ func NewProcess(t testing.TB, program string, port int, args ...string) *Process
 		p.Kill()
 		if log := p.Log(); t.Failed() {
 			t.Logf("output of %s:\n%s", filepath.Base(program), log[max(0, len(log)-4000):])
-		} else if strings.Contains(log, "panic") {
-			t.Errorf("%s panicked:\n%s", filepath.Base(program), log)
+		} else if strings.Contains(log, "panic") || strings.Contains(log, raceReport) {
+			t.Errorf("%s panicked or has a race:\n%s", filepath.Base(program), log)
 		}
 	})
 	return p
@@ -134,6 +137,9 @@ func (p *Process) Try(stdin string, args ...string) (string, error) {
 	var stderr bytes.Buffer
 	cmd.Stdin, cmd.Stderr = strings.NewReader(stdin), &stderr
 	out, err := cmd.Output()
+	if strings.Contains(stderr.String(), raceReport) {
+		p.t.Errorf("%s has a race:\n%s", filepath.Base(p.program), &stderr)
+	}
 	if err != nil {
 		err = errors.New(strings.Join(args, " ") + ": " + err.Error() + ": " + stderr.String())
 	}

@@ -82,13 +82,20 @@ func NewIdP(t testing.TB, name, proof string, h *Helper, flags ...string) *IdP {
 // NewIdPAt is NewIdP at an existing origin, which the new IdP takes over.
 func NewIdPAt(t testing.TB, proxy *Proxy, proof string, h *Helper, flags ...string) *IdP {
 	t.Helper()
+	idp := emptyIdP(t, proxy, h, flags)
+	idp.Run("", "init", "--url", idp.URL, "--proof", proof)
+	idp.Start()
+	proxy.Route(idp.Port)
+	return idp
+}
+
+// emptyIdP is neither set up nor started.
+func emptyIdP(t testing.TB, proxy *Proxy, h *Helper, flags []string) *IdP {
+	t.Helper()
 	port := FreePort(t)
 	args := append([]string{"serve", "--listen", loopback(port), "--helper-url", h.URL, "--log-level", "debug"}, flags...)
 	idp := &IdP{NewProcess(t, Program(t, "tacit-idp"), port, args...), proxy, tempDir(t)}
 	idp.Env = []string{"TACIT_IDP_DATA=" + idp.Data}
-	idp.Run("", "init", "--url", idp.URL, "--proof", proof)
-	idp.Start()
-	proxy.Route(port)
 	return idp
 }
 

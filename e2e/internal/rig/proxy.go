@@ -48,9 +48,16 @@ type Proxy struct {
 // NewProxy serves http://name.localhost:PORT from a port of 127.0.0.1. Browsers
 // take each such name for a site of its own.
 func NewProxy(t testing.TB, name string, backend int) *Proxy {
+	listener, err := net.Listen("tcp", loopback(0))
+	Check(t, err)
+	return newProxyOn(t, listener, name, backend)
+}
+
+func newProxyOn(t testing.TB, listener net.Listener, name string, backend int) *Proxy {
 	p := &Proxy{backend: backend, transport: &http.Transport{DisableCompression: true}}
-	server := httptest.NewServer(p)
-	p.host = fmt.Sprintf("%s.localhost:%d", name, server.Listener.Addr().(*net.TCPAddr).Port)
+	server := &httptest.Server{Listener: listener, Config: &http.Server{Handler: p}}
+	server.Start()
+	p.host = fmt.Sprintf("%s.localhost:%d", name, listener.Addr().(*net.TCPAddr).Port)
 	p.URL = "http://" + p.host
 	t.Cleanup(func() {
 		server.CloseClientConnections()

@@ -4,7 +4,7 @@
 // A test package calls Main from its TestMain. The environment can set:
 //
 //	TACIT_BIN       a folder of built programs, to use instead of building them
-//	TACIT_CHROMIUM  the browser, if it is not "chromium" on the PATH
+//	TACIT_CHROMIUM  the browser for all tests, instead of chromium-headless-shell and chromium
 //	TACIT_SHOTS     a folder for screenshots, in both themes
 package rig
 
@@ -16,6 +16,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -34,14 +35,12 @@ func Main(m *testing.M) {
 		panic(err)
 	}
 	defer os.RemoveAll(scratch)
-	defer func() { stopChromium() }()
+	defer wholeChromium.close()
+	defer headlessShell.close()
 	m.Run()
 }
 
 var binDir = sync.OnceValues(func() (string, error) {
-	if dir := os.Getenv("TACIT_BIN"); dir != "" {
-		return filepath.Abs(dir)
-	}
 	out, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}").Output()
 	if err != nil {
 		return "", fmt.Errorf("finding the module: %w", err)
@@ -49,11 +48,14 @@ var binDir = sync.OnceValues(func() (string, error) {
 	root := strings.TrimSpace(string(out))
 	// Listing the sources tells go test's cache that the results depend on them.
 	_ = filepath.WalkDir(root, func(_ string, d fs.DirEntry, err error) error {
-		if err == nil && d.Name() == ".git" && d.IsDir() {
+		if err == nil && d.IsDir() && slices.Contains([]string{".git", ".tools", ".demo", "bin", "dist"}, d.Name()) {
 			return fs.SkipDir
 		}
 		return nil
 	})
+	if dir := os.Getenv("TACIT_BIN"); dir != "" {
+		return filepath.Abs(dir)
+	}
 	cmd := exec.Command("go", "build", "-ldflags=-s", "-o", scratch, "./helper/cmd/tacit", "./idp-reference/cmd/...")
 	cmd.Dir, cmd.Env = root, append(os.Environ(), "CGO_ENABLED=0")
 	if out, err := cmd.CombinedOutput(); err != nil {

@@ -26,9 +26,8 @@ type Stack struct {
 // NewStack passes flags to the IdP's "serve".
 func NewStack(t testing.TB, proof string, flags ...string) *Stack {
 	t.Helper()
-	h := NewHelper(t).Init()
-	idp := NewIdP(t, "idp", proof, h, flags...)
-	idp.AddUser("alice", Password)
+	h := NewReadyHelper(t)
+	idp := newReadyIdP(t, proof, h, flags)
 	return StackOf(t, h, idp, NewSP(t, "sp", idp))
 }
 

@@ -7,11 +7,13 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
 	"tacit/gui/internal/shell"
 	"tacit/helper/control"
+	"tacit/vault"
 )
 
 const (
@@ -20,6 +22,9 @@ const (
 )
 
 var programs string
+
+// Tests copy the folder blankKeychain and unlock it by blankCode, which takes no scrypt.
+var blankKeychain, blankCode string
 
 func TestMain(m *testing.M) {
 	if err := run(m); err != nil {
@@ -33,13 +38,33 @@ func run(m *testing.M) (err error) {
 		return err
 	}
 	defer os.RemoveAll(programs)
-	build := exec.Command("go", "build", "-ldflags=-s", "-o", programs, "tacit/helper/cmd/tacit")
-	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
-	if err := build.Run(); err != nil {
+	if err := installDaemon(); err != nil {
+		return err
+	}
+	blankKeychain = filepath.Join(programs, "keychains")
+	var v *vault.Vault
+	if v, blankCode, err = vault.Create(filepath.Join(blankKeychain, "personal.keychain"), master); err != nil {
+		return err
+	}
+	if err := v.Close(); err != nil {
 		return err
 	}
 	m.Run()
 	return nil
+}
+
+// installDaemon puts `tacit` into programs: that of $TACIT_BIN, or a new build.
+func installDaemon() error {
+	if dir := os.Getenv("TACIT_BIN"); dir != "" {
+		program, err := os.ReadFile(filepath.Join(dir, "tacit"))
+		if err != nil {
+			return err
+		}
+		return os.WriteFile(filepath.Join(programs, "tacit"), program, 0o700)
+	}
+	build := exec.Command("go", "build", "-ldflags=-s", "-o", programs, "tacit/helper/cmd/tacit")
+	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
+	return build.Run()
 }
 
 // An app is the app under test, with a real daemon of its own.
@@ -73,10 +98,15 @@ func newDesktopOn(t *testing.T, bus string) *app {
 
 func (a *app) startDaemon() {
 	daemon := exec.Command(filepath.Join(programs, "tacit"), "daemon", "--port", "0")
+	var log strings.Builder
+	daemon.Stderr = &log
 	check(a.t, daemon.Start())
 	a.t.Cleanup(func() {
 		check(a.t, a.client.Stop(context.Background()))
 		_ = daemon.Wait() // its status is the daemon's own tests' concern
+		if strings.Contains(log.String(), "WARNING: DATA RACE") {
+			a.t.Errorf("the daemon has a race:\n%s", &log)
+		}
 	})
 	for deadline := time.Now().Add(patience); !a.status().Running; time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {
@@ -97,7 +127,8 @@ func (a *app) launch(options shell.Options) *app {
 // unlocked gives an app that shows a new, unlocked keychain.
 func unlocked(t *testing.T) *app {
 	a := newDesktop(t)
-	must(a.client.Create(t.Context(), "", master))(t)
+	check(t, os.CopyFS(filepath.Join(a.data, "keychains"), os.DirFS(blankKeychain)))
+	check(t, a.client.Unlock(t.Context(), "", control.Secret{RecoveryCode: blankCode}))
 	a.launch(shell.Options{}).main.see("No accounts yet")
 	return a
 }

@@ -5,6 +5,8 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -77,10 +79,26 @@ func start(t testing.TB, mode control.PromptMode) *helper {
 	return startWith(t, Options{Port: new(0), Prompt: mode})
 }
 
+// blank is the first keychain that a test made. Later ones copy it and unlock it by its code, which takes no scrypt.
+var blank struct {
+	file []byte
+	code string
+}
+
 func startUnlocked(t testing.TB) *helper {
 	t.Helper()
 	h := start(t, control.PromptBrowser)
-	_, err := h.Create(t.Context(), "", masterPassword)
+	path := filepath.Join(h.dir.Keychains(), "personal.keychain")
+	if blank.file != nil {
+		must(t, os.MkdirAll(h.dir.Keychains(), 0o700))
+		must(t, os.WriteFile(path, blank.file, 0o600))
+		must(t, h.Unlock(t.Context(), "", control.Secret{RecoveryCode: blank.code}))
+		return h
+	}
+	var err error
+	blank.code, err = h.Create(t.Context(), "", masterPassword)
+	must(t, err)
+	blank.file, err = os.ReadFile(path)
 	must(t, err)
 	return h
 }
