@@ -37,6 +37,7 @@ type DeviceKey struct {
 }
 
 // Accounts is the IdP's lasting storage. Look-ups return [ErrNotFound] for what is not there.
+// Neither it nor [State] will gain a method: what later releases need goes into [Config].
 type Accounts interface {
 	// Account finds an account by its normalised name.
 	Account(ctx context.Context, name string) (Account, error)

@@ -145,11 +145,16 @@ type Update struct {
 	Raise bool `json:"raise,omitempty"`
 }
 
+// WatchOptions say who watches.
+type WatchOptions struct {
+	// App makes the caller the window in which prompts appear. There is one at a time ([ErrAppRunning]).
+	App bool
+}
+
 // Watch calls update at once and after every change, until ctx ends or the
-// daemon does ([ErrNotRunning]). With app set the caller is the window in which
-// prompts appear; there is one at a time ([ErrAppRunning]).
-func (c *Client) Watch(ctx context.Context, app bool, update func(Update)) error {
-	response, err := send(ctx, c, rpc.Watch, rpc.Watcher{App: app})
+// daemon does ([ErrNotRunning]).
+func (c *Client) Watch(ctx context.Context, options WatchOptions, update func(Update)) error {
+	response, err := send(ctx, c, rpc.Watch, rpc.Watcher{App: options.App})
 	if err != nil {
 		return err
 	}

@@ -19,7 +19,15 @@ func (c *Client) Strength(ctx context.Context, password string) (Strength, error
 	return call[Strength](ctx, c, rpc.Strength, rpc.Text{Text: password})
 }
 
-// GeneratePassword makes a random password. A length of 0 means the usual one.
-func (c *Client) GeneratePassword(ctx context.Context, length int, symbols bool) (string, error) {
-	return call[string](ctx, c, rpc.GeneratePassword, rpc.Recipe{Length: length, Symbols: symbols})
+// PasswordOptions say what a generated password is made of.
+type PasswordOptions struct {
+	// Length is the usual one unless set.
+	Length int
+	// Symbols adds punctuation to the letters and digits.
+	Symbols bool
+}
+
+// GeneratePassword makes a random password.
+func (c *Client) GeneratePassword(ctx context.Context, options PasswordOptions) (string, error) {
+	return call[string](ctx, c, rpc.GeneratePassword, rpc.Recipe{Length: options.Length, Symbols: options.Symbols})
 }

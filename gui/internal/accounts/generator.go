@@ -9,6 +9,7 @@ import (
 
 	"tacit/gui/internal/kit"
 	"tacit/gui/internal/stage"
+	"tacit/helper/control"
 )
 
 var lengths = []int{12, 16, 20, 24, 32, 48, 64}
@@ -27,11 +28,11 @@ func generator(s *stage.Scene, action string, use func(password string)) {
 		length, symbols := kit.NewSelect(options, slices.Index(lengths, 20)), kit.NewCheck("With symbols", true)
 		shown, password, asking := kit.Code(" ").Centred().Sized(theme.SizeNameSubHeadingText), "", d.Part()
 		generate := func() {
-			n, withSymbols := lengths[length.SelectedIndex()], symbols.Checked
+			options := control.PasswordOptions{Length: lengths[length.SelectedIndex()], Symbols: symbols.Checked}
 			d.Hold(true)
 			asking.End()
 			asking = d.Part()
-			stage.Call(asking, func(ctx context.Context) (string, error) { return s.Client.GeneratePassword(ctx, n, withSymbols) },
+			stage.Call(asking, func(ctx context.Context) (string, error) { return s.Client.GeneratePassword(ctx, options) },
 				func(made string, err error) {
 					if err != nil {
 						d.Fail(err)

@@ -38,7 +38,7 @@ func (l *link) run(ctx context.Context) {
 			err = l.client.Start(ctx)
 		}
 		if err == nil {
-			err = l.client.Watch(ctx, true, func(u control.Update) { l.post(func() { l.update(u) }) })
+			err = l.client.Watch(ctx, control.WatchOptions{App: true}, func(u control.Update) { l.post(func() { l.update(u) }) })
 		}
 		if ctx.Err() != nil {
 			return

@@ -222,7 +222,7 @@ func generateCommand() *cobra.Command {
 	var length int
 	var symbols bool
 	cmd := command("generate", "Print a random password", 0, 0, needsDaemon, func(s *session) error {
-		password, err := s.GeneratePassword(s.ctx, length, symbols)
+		password, err := s.GeneratePassword(s.ctx, control.PasswordOptions{Length: length, Symbols: symbols})
 		if err == nil {
 			say("%s", password)
 		}

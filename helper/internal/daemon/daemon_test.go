@@ -70,13 +70,13 @@ func TestPromptsGoToTheAppWhileOneIsAttached(t *testing.T) {
 	ctx, detach := context.WithCancel(t.Context())
 	defer detach()
 	updates := make(chan control.Update, 100)
-	go func() { _ = h.Watch(ctx, true, func(u control.Update) { updates <- u }) }()
+	go func() { _ = h.Watch(ctx, control.WatchOptions{App: true}, func(u control.Update) { updates <- u }) }()
 	if u := <-updates; len(u.Prompts) != 1 || u.Raise {
 		t.Errorf("the app got %+v, want one prompt", u)
 	}
 	eventually(t, "the browser to wait", shows("Go on in the Tacit window"))
 
-	if err := h.Watch(t.Context(), true, nil); !errors.Is(err, control.ErrAppRunning) {
+	if err := h.Watch(t.Context(), control.WatchOptions{App: true}, nil); !errors.Is(err, control.ErrAppRunning) {
 		t.Errorf("a second app got %v", err)
 	}
 	if u := <-updates; !u.Raise {
