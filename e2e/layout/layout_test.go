@@ -1,4 +1,4 @@
-// Package layout checks which parts of Tacit may import which.
+// Package layout checks which parts of Tacit may import which, and what they export.
 package layout
 
 import (
