@@ -180,7 +180,8 @@ func (w *Window) dismiss() {
 		return
 	}
 	id := w.view.prompt.ID
-	w.view.Do(func(ctx context.Context) error {
+	// Not in the view's scene: the next question would end that, and the refusal with it.
+	w.stage.Lasting.Do(func(ctx context.Context) error {
 		if err := w.stage.Client.Deny(ctx, id); !errors.Is(err, control.ErrNotFound) {
 			return err
 		}
