@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -78,6 +79,9 @@ func (c *console) optionalSecret(what string) (secret string, err error) {
 	}
 	if err != nil {
 		return "", fmt.Errorf("cannot read the %s: %w", what, err)
+	}
+	if !utf8.ValidString(secret) { // JSON would change it on its way to the daemon
+		return "", fmt.Errorf("the %s is not UTF-8 text; save its file as UTF-8, or set the terminal to that", what)
 	}
 	return secret, nil
 }

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"os"
 	"strconv"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/text/encoding/unicode"
@@ -17,12 +19,16 @@ import (
 
 const maxTextFile = 1 << 20
 
+// readText guesses no code page, as a wrong guess would change the text without a word.
 func readText(path string) (string, error) {
 	data, err := userfile.Read(path, maxTextFile)
 	if err == nil {
 		data, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data)
 	}
-	return string(data), err
+	if err == nil && !utf8.Valid(data) {
+		err = errors.New(fill("%s is not UTF-8 text; it is probably in an older code page, so save it again as UTF-8", []string{path}))
+	}
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data)), err
 }
 
 func importCommand() *cobra.Command {

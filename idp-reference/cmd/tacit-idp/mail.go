@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -37,10 +38,11 @@ func secretFlag(f *pflag.FlagSet, into *string, name, what string) {
 			return err
 		}
 		text, err := textfile.Decode(data)
-		*into = strings.Trim(text, "\r\n")
-		if err != nil || len(data) > limit || *into == "" || strings.ContainsAny(*into, "\r\n") {
-			return errors.New("the file must hold one line of text, of at most 4 KiB")
+		lines := slices.DeleteFunc(strings.Split(strings.ReplaceAll(text, "\r", "\n"), "\n"), func(line string) bool { return strings.TrimSpace(line) == "" })
+		if err != nil || len(data) > limit || len(lines) != 1 {
+			return errors.New("the file must hold one line of text, in UTF-8 and of at most 4 KiB")
 		}
+		*into = lines[0]
 		return nil
 	})
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -47,6 +48,9 @@ func readLine() (string, error) {
 	lines.Buffer(nil, maxLine)
 	if !lines.Scan() && errors.Is(lines.Err(), bufio.ErrTooLong) {
 		return "", fmt.Errorf("the line on standard input is longer than %d KiB; give only the secret", maxLine>>10)
+	}
+	if !utf8.Valid(lines.Bytes()) {
+		return "", errors.New("standard input is not UTF-8 text; save its file again as UTF-8")
 	}
 	return lines.Text(), lines.Err()
 }

@@ -15,6 +15,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"tacit/idp-reference/internal/textfile"
 )
 
 const (
@@ -54,11 +56,12 @@ func Load(path string) (*Key, error) {
 		return nil, err
 	}
 	defer f.Close()
-	text, err := io.ReadAll(io.LimitReader(f, maxFileSize))
+	data, err := io.ReadAll(io.LimitReader(f, maxFileSize))
 	if err != nil {
 		return nil, err
 	}
-	encoded, ok := strings.CutPrefix(strings.Trim(string(text), "\ufeff \t\r\n"), filePrefix)
+	text, _ := textfile.Decode(data) // what is not text has no prefix
+	encoded, ok := strings.CutPrefix(strings.TrimSpace(text), filePrefix)
 	secret, err := base64.RawURLEncoding.DecodeString(encoded)
 	if !ok || err != nil || len(secret) != keySize {
 		return nil, fmt.Errorf("%s is not a key file of tacit-idp, which is one line that starts with %s", path, filePrefix)

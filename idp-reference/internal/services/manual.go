@@ -75,8 +75,8 @@ func readCertificate(path string) (*x509.Certificate, error) {
 	if err != nil {
 		return nil, err
 	}
-	if text, err := textfile.Decode(data); err == nil {
-		for block, rest := pem.Decode([]byte(text)); block != nil; block, rest = pem.Decode(rest) {
+	if text, err := textfile.DecodePEM(data); err == nil {
+		for block, rest := pem.Decode(text); block != nil; block, rest = pem.Decode(rest) {
 			if block.Type == "CERTIFICATE" {
 				data = block.Bytes
 				break

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 )
 
 // MaxPEM is the limit on a file of certificates or a key, in bytes. A bundle of all public authorities has a quarter of it.
@@ -27,15 +28,20 @@ func Load(path string, limit int64) ([]byte, error) {
 	return data, err
 }
 
-// ReadPEM returns the text of a file of certificates or a key, as Decode gives it.
+// ReadPEM returns the text of a file of certificates or a key, as DecodePEM gives it.
 func ReadPEM(path string) ([]byte, error) {
 	data, err := Load(path, MaxPEM)
 	if err != nil {
 		return nil, err
 	}
-	text, err := Decode(data)
-	if err != nil {
+	if data, err = DecodePEM(data); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return []byte(text), nil
+	return data, nil
+}
+
+// DecodePEM is Decode with the line ends that encoding/pem knows.
+func DecodePEM(data []byte) ([]byte, error) {
+	text, err := Decode(data)
+	return []byte(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)), err
 }
