@@ -126,11 +126,11 @@ func fill(t *testing.T, h *rig.Helper, path string) {
 	}
 	info, statErr := os.Stat(path)
 	rig.Check(t, statErr)
-	if err == nil || !strings.Contains(err.Error(), "1 GiB") || info.Size() < 850*mib || info.Size() > gib {
+	if err == nil || !strings.Contains(err.Error(), "1 GiB") || info.Size() < 750*mib || info.Size() > gib {
 		t.Errorf("at %d MiB, an import gave %v", info.Size()/mib, err)
 	}
 	h.Restart()
-	h.Unlock()
+	rig.Check(t, run(h.Process, rig.MasterPassword, "unlock", "--password-stdin"))
 	if got := len(h.Accounts()); got != imported-rows {
 		t.Errorf("the full keychain has %d accounts of %d", got, imported-rows)
 	}

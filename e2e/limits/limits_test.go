@@ -110,15 +110,17 @@ func capPrograms(t *testing.T) {
 
 // run gives a command's refusal. A command that crashed or was ended at a cap has made none.
 func run(p *rig.Process, stdin string, args ...string) error {
-	_, err := p.Try(stdin, args...)
-	if err == nil {
+	cmd := p.Command(stdin, args...)
+	var said strings.Builder
+	cmd.Stderr = &said
+	switch err := cmd.Run(); {
+	case err == nil:
 		return nil
+	case cmd.ProcessState.ExitCode() == 1:
+		return errors.New(said.String())
+	default:
+		return fmt.Errorf("it crashed: %w", err)
 	}
-	how := strings.TrimPrefix(err.Error(), strings.Join(args, " "))
-	if refusal, ok := strings.CutPrefix(how, ": exit status 1: "); ok {
-		return errors.New(refusal)
-	}
-	return fmt.Errorf("it crashed%.80s", how)
 }
 
 func text(size int) string { return strings.Repeat("a", size) }
