@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/godbus/dbus/v5"
+	"github.com/zalando/go-keyring"
 
 	"tacit/helper/internal/dbustest"
 )
@@ -69,6 +70,11 @@ func TestGnomeKeyring(t *testing.T) {
 	want(t, Set(ctx, "b", []byte("other")), nil)
 	if got, err := Get(ctx, "a"); err != nil || !bytes.Equal(got, key) {
 		t.Fatalf("got %x, %v", got, err)
+	}
+	// The item is a stored format: the first release wrote it so.
+	want(t, keyring.Set("Tacit", "stored", "0001feff"), nil)
+	if got, err := Get(ctx, "stored"); err != nil || !bytes.Equal(got, key) {
+		t.Fatalf("the first release's item gave %x, %v", got, err)
 	}
 	want(t, Delete(ctx, "a"), nil)
 	want(t, Delete(ctx, "a"), nil)
