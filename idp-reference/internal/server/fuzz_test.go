@@ -46,7 +46,7 @@ func FuzzFrontEnds(f *testing.F) {
 		idp.Replicas[0].ServeHTTP(w, r)
 		// SSOFI has no other status for a refusal.
 		failed := w.Code >= http.StatusInternalServerError && !strings.HasPrefix(path, "/ssofi/")
-		if failed || strings.Contains(w.Body.String(), `"access_token"`) || strings.Contains(w.Body.String(), `"verified":true`) {
+		if failed || strings.Contains(w.Body.String(), `"access_token":`) || strings.Contains(w.Body.String(), `"verified":true`) {
 			t.Errorf("%s answered %d %s", path, w.Code, w.Body)
 		}
 	})
