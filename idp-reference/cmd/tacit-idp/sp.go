@@ -82,7 +82,7 @@ func (a *app) spAdd() *cobra.Command {
 			return err
 		}
 		from := services.Source{Location: strings.Join(c.args, ""), Named: manual.EntityID != ""}
-		saved, left, err := serviceAdmin(c).AddFrom(c.ctx, from, found, choose)
+		saved, left, err := serviceAdmin(c).Add(c.ctx, from, found, choose)
 		if err != nil {
 			return err
 		}

@@ -95,7 +95,7 @@ func (s standard) addServices(c *Call) (string, error) {
 	case err != nil && !errors.Is(err, store.ErrNotFound):
 		return "", err
 	}
-	_, _, err = s.services(c).AddFrom(c.Context(), services.Source{Location: c.Value("metadata"), Named: true}, found, func(*services.Options) {})
+	_, _, err = s.services(c).Add(c.Context(), services.Source{Location: c.Value("metadata"), Named: true}, found, func(*services.Options) {})
 	done := "Saved " + found[0].EntityID + "."
 	for _, warning := range found[0].Warnings {
 		done += " Warning: " + warning + "."

@@ -63,7 +63,7 @@ func (s *Service) Register(choose func(*services.Options)) {
 	if choose == nil {
 		choose = func(*services.Options) {}
 	}
-	_, err = s.idp.Services.Add(s.t.Context(), found, choose)
+	_, _, err = s.idp.Services.Add(s.t.Context(), services.Source{}, found, choose)
 	Must(s.t, err)
 }
 

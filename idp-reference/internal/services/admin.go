@@ -24,14 +24,8 @@ type Saved struct {
 
 // Add registers services, all or none. One that is known gets the new metadata
 // and keeps its options. Either way, choose may then change the options.
-func (a Admin) Add(ctx context.Context, metadata []spmeta.Service, choose func(*Options)) ([]Saved, error) {
-	saved, _, err := a.AddFrom(ctx, Source{}, metadata, choose)
-	return saved, err
-}
-
-// AddFrom is Add for metadata that may have been fetched. It leaves out, as
-// problems, the known services that the source may not replace.
-func (a Admin) AddFrom(ctx context.Context, from Source, metadata []spmeta.Service, choose func(*Options)) (saved []Saved, left []spmeta.Problem, err error) {
+// It leaves out, as problems, the known services that the source may not replace.
+func (a Admin) Add(ctx context.Context, from Source, metadata []spmeta.Service, choose func(*Options)) (saved []Saved, left []spmeta.Problem, err error) {
 	err = a.Store.Update(ctx, func(tx *store.Tx) error {
 		saved, left = nil, nil
 		for _, m := range metadata {

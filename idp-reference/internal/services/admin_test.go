@@ -37,7 +37,7 @@ func TestAnAddressReplacesOnlyItsOwnServices(t *testing.T) {
 		{services.Source{Location: shop}, false},
 	} {
 		acs := "https://wiki.example/" + string(rune('a'+i))
-		saved, left, err := idp.Services.AddFrom(t.Context(), step.from, []spmeta.Service{metadata(acs)}, keep)
+		saved, left, err := idp.Services.Add(t.Context(), step.from, []spmeta.Service{metadata(acs)}, keep)
 		idptest.Must(t, err)
 		now, err := services.Get(t.Context(), idp.Store.Reader, wiki)
 		idptest.Must(t, err)
@@ -57,7 +57,7 @@ func TestRemovingABrokerLeavesAServiceAddedByHand(t *testing.T) {
 		return idp.Store.Update(ctx, func(tx *store.Tx) error { return tx.AddBroker(ctx, applied, 1) })
 	}
 	add := func() error {
-		_, err := idp.Services.Add(ctx, own, keep)
+		_, _, err := idp.Services.Add(ctx, services.Source{}, own, keep)
 		return err
 	}
 	allow := func() error { return idp.Services.AllowBroker(ctx, wiki) }
