@@ -6,9 +6,11 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
+	"tacit/helper/control"
 	"tacit/helper/internal/rpc"
 	"tacit/helper/internal/socket"
 )
@@ -52,8 +54,9 @@ func FuzzCalls(f *testing.F) {
 
 	f.Fuzz(func(t *testing.T, call uint8, body string) {
 		post(t, calls[int(call)%len(calls)].path, strings.Replace(body, "ID", account.ID, 1))
-		if list := post(t, rpc.Accounts, "{}"); !strings.Contains(string(list), account.ID) {
-			t.Fatalf("the accounts are now %.200s", list)
+		list, err := h.Accounts(t.Context())
+		if !slices.ContainsFunc(list, func(a control.Account) bool { return a.ID == account.ID }) {
+			t.Fatalf("the first account is not among the %d listed: %v", len(list), err)
 		}
 	})
 }
