@@ -14,7 +14,7 @@ TEST_PACKAGES := $(GUI_PACKAGES) age bsdutils chromium chromium-headless-shell c
 INTEROP_PACKAGES = $(TEST_PACKAGES) postgresql apache2-bin libapache2-mod-auth-mellon libapache2-mod-auth-openidc globus-proxy-utils openssh-server python3-onelogin-saml2 xmlsec1 \
 	php-cli php-mbstring php-xml simplesamlphp $(INSTALL_PACKAGES)
 
-.PHONY: build gui demo test interop race fuzz lint clean go
+.PHONY: build gui demo test interop race fuzz faults bench programs lint clean go
 
 build: go
 	CGO_ENABLED=0 go build -ldflags '$(LDFLAGS)' -o bin/ ./helper/cmd/... ./idp-reference/cmd/...
@@ -32,11 +32,23 @@ demo: build
 # The tests share one build of the programs. The slowest packages come first, so that no core idles at the end.
 TEST_BIN := $(CURDIR)/.tools/test-bin
 TEST_ORDER := ./e2e ./gui/... ./e2e/... ./...
-test: go
+test: programs
+	TACIT_BIN=$(TEST_BIN) go test -vet=off -timeout 30m $(TEST_ORDER)
+
+programs: go
 	@$(NEED) $(TEST_PACKAGES)
 	CGO_ENABLED=0 go build -ldflags=-s -o $(TEST_BIN)/ ./helper/cmd/... ./idp-reference/cmd/...
 	CGO_ENABLED=1 go build -ldflags=-s -o $(TEST_BIN)/ ./gui/cmd/...
-	TACIT_BIN=$(TEST_BIN) go test -vet=off -timeout 30m $(TEST_ORDER)
+
+# The fault tests at their full size.
+faults: programs
+	TACIT_BIN=$(TEST_BIN) go test -vet=off -timeout 60m ./e2e/faults -v -kills 500 -idp-kills 100 -every-fault -logins 100000
+
+# The figures of docs/performance.md. They need Linux, and a machine that does nothing else.
+BENCH ?= .
+bench: programs
+	@$(NEED) postgresql keepassxc
+	TACIT_BIN=$(TEST_BIN) go test -vet=off -timeout 60m ./e2e/bench -run '^$$' -bench '$(BENCH)' -benchtime 10s
 
 # The tests and the programs that they run, under the race detector. Password stretching and
 # SQLite's engine are left out of it, as it would make them many times slower.

@@ -1,8 +1,6 @@
 // Package faults breaks what the built programs depend on: their processes, their
 // disks, their peers and their visitors' manners. The counts are small unless
-// flags raise them:
-//
-//	go test -timeout 60m ./e2e/faults -v -kills 500 -idp-kills 100 -every-fault -logins 100000
+// flags raise them, as `make faults` does.
 package faults
 
 import (

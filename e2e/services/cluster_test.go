@@ -4,41 +4,12 @@ package services
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
-	"strconv"
 	"sync/atomic"
 	"testing"
 
 	"tacit/e2e/internal/rig"
 )
-
-// startPostgres returns the URL of a throwaway cluster's database.
-func startPostgres(t *testing.T) string {
-	versions, _ := filepath.Glob("/usr/lib/postgresql/*/bin")
-	if len(versions) == 0 {
-		t.Fatal("this test needs Debian's postgresql package")
-	}
-	dir, port := openDir(t), rig.FreePort(t)
-	// PostgreSQL will not run as root.
-	asUser := []string{"--pdeathsig=QUIT"}
-	if os.Geteuid() == 0 {
-		run(t, dir, "chown", "postgres", dir)
-		asUser = append(asUser, "--reuid=postgres", "--regid=postgres", "--clear-groups")
-	}
-	command := func(program string, args ...string) []string {
-		return append(append(asUser[:len(asUser):len(asUser)], filepath.Join(versions[len(versions)-1], program)), args...)
-	}
-	run(t, dir, "setpriv", command("initdb", "-D", dir, "--username=tacit", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync")...)
-	server := rig.NewProcess(t, "setpriv", port, command("postgres", "-D", dir, "-h", "127.0.0.1", "-p", strconv.Itoa(port), "-k", "", "-F")...)
-	server.Start()
-	t.Cleanup(server.Stop)
-	rig.Eventually(t, "PostgreSQL", func() bool {
-		_, err := try(dir, "setpriv", command("pg_isready", "-h", "127.0.0.1", "-p", strconv.Itoa(port))...)
-		return err == nil
-	})
-	return fmt.Sprintf("postgres://tacit@127.0.0.1:%d/postgres?sslmode=disable", port)
-}
 
 // A cluster is a Stack whose IdP is two replicas on one PostgreSQL.
 type cluster struct {
@@ -51,7 +22,7 @@ type cluster struct {
 
 func newCluster(t *testing.T, proof string) *cluster {
 	c, helper := &cluster{}, rig.NewHelper(t).Init()
-	env := []string{"TACIT_IDP_DATABASE=" + startPostgres(t), "TACIT_IDP_KEY_FILE=" + filepath.Join(t.TempDir(), "secret.key")}
+	env := []string{"TACIT_IDP_DATABASE=" + rig.NewPostgres(t, "-F"), "TACIT_IDP_KEY_FILE=" + filepath.Join(t.TempDir(), "secret.key")}
 	for i := range c.replicas {
 		port := rig.FreePort(t)
 		c.replicas[i] = rig.NewProcess(t, rig.Program(t, "tacit-idp"), port,
