@@ -103,7 +103,7 @@ func (c *crowd) watch() (check func(what string)) {
 		c.t.Helper()
 		c.t.Logf("%s: resident %.0f to %.0f MiB, database and journal %.1f to %.1f MiB", what, memory, c.idp.ResidentMiB(), data, c.dataMiB())
 		// A small flood says nothing of memory, of which the race detector takes several times more.
-		if *logins >= 10*wave && c.idp.ResidentMiB() > maxResidentMiB || c.dataMiB() > data+maxGrowthMiB {
+		if *logins >= overflow && c.idp.ResidentMiB() > maxResidentMiB || c.dataMiB() > data+maxGrowthMiB {
 			c.t.Errorf("the IdP has outgrown %d MiB of memory, or %d MiB more of data", maxResidentMiB, maxGrowthMiB)
 		}
 	}

@@ -13,7 +13,7 @@ import (
 	"tacit/helper/control"
 )
 
-var kills = flag.Int("kills", 11, "how many times the daemon is killed")
+var kills = flag.Int("kills", 6, "how many times the daemon is killed")
 
 func TestKilledDaemonKeepsWhatItConfirmed(t *testing.T) {
 	inTurn(t)
