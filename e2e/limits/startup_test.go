@@ -49,7 +49,7 @@ func start(t *testing.T, port int, env []string, program string, args ...string)
 	})
 	if len(ended) == 0 {
 		rig.Check(t, cmd.Process.Kill())
-		<-ended
+		<-ended //nolint:errcheck // it reports being killed
 		return nil
 	}
 	if cmd.ProcessState.ExitCode() != 1 {
