@@ -109,7 +109,7 @@ func TestRequests(t *testing.T) {
 		{"an SSOFI challenge", 1024, 200 * kib, "1024 bytes", func(n int) error { return generate(text(n)) }},
 	})
 	for i := 1; i <= 200; i++ { // one was issued above
-		if err := generate(fmt.Sprint(i)); (err == nil) != (i < 200) || err != nil && !strings.Contains(err.Error(), "too many tokens") {
+		if err := generate(fmt.Sprint(i)); (err == nil) != (i < 200) || err != nil && !strings.Contains(err.Error(), "too many") {
 			t.Fatalf("SSOFI token %d: %v", i+1, err)
 		}
 	}

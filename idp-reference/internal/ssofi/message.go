@@ -59,7 +59,12 @@ type jsonOnly struct {
 
 func (w *jsonOnly) WriteHeader(status int) {
 	if w.replaced = !strings.HasPrefix(w.Header().Get("Content-Type"), jsonType); w.replaced {
-		refuse(w.ResponseWriter, faultText)
+		w.Header().Del("Content-Length") // the page's
+		if status == http.StatusTooManyRequests {
+			refuse(w.ResponseWriter, "This site has made too many calls for this user. Try again in ten minutes.")
+		} else {
+			refuse(w.ResponseWriter, faultText)
+		}
 		return
 	}
 	w.ResponseWriter.WriteHeader(status)
