@@ -1,4 +1,4 @@
-// What Tab runs in a page. Each function gives false until it has done its job.
+// What Tab runs in a page. Each function gives false or 0 until it has done its job.
 
 /** A page that the test has left must not satisfy a wait for the next. @returns {boolean} */
 const ready = () => document.readyState === "complete" && !window.rigLeft;
@@ -16,11 +16,8 @@ const plain = (text) => text.replace(/\s+/g, " ").replaceAll("’", "'").trim();
 /** @param {...string} texts @returns {boolean} */
 const shows = (...texts) => ready() && texts.every((text) => plain(document.body.innerText).includes(text));
 
-/** @param {...string} texts @returns {boolean} */
-function showsAny(...texts) {
-  window.rigFound = texts.findIndex((text) => shows(text));
-  return window.rigFound >= 0;
-}
+/** @param {...string} texts @returns {number} which one, counted from 1 */
+const showsAny = (...texts) => texts.findIndex((text) => shows(text)) + 1;
 
 /** @param {string} selector @param {string} label @returns {HTMLElement | undefined} */
 const find = (selector, label) => !ready() ? undefined : [...document.querySelectorAll(selector)]

@@ -32,19 +32,20 @@ func Eval[T any](tab *Tab, script string) T {
 	return value
 }
 
-// until calls a function of page.js until it gives true. Errors count as false,
-// since a page can be replaced at any moment.
-func (tab *Tab) until(function string, args ...string) {
+// until calls a function of page.js until it gives true, or a number above 0.
+// Errors count as false, since a page can be replaced at any moment.
+func (tab *Tab) until(function string, args ...string) (result int) {
 	tab.t.Helper()
 	list, _ := json.Marshal(append([]string{}, args...))
-	script := fmt.Sprintf("(() => {%s\nreturn %s(...%s)})()", pageScript, function, list)
+	script := fmt.Sprintf("(() => {%s\nreturn Number(%s(...%s))})()", pageScript, function, list)
 	if !poll(func() bool {
-		ok, _ := run(tab, chromedp.Evaluate[bool](script))
-		return ok
+		result, _ = run(tab, chromedp.Evaluate[int](script))
+		return result > 0
 	}) {
 		tab.Shot("failed-" + strings.ReplaceAll(tab.t.Name(), "/", "-"))
 		tab.t.Fatalf("gave up on %s%s at %s, which says:\n%s", function, list, tab.URL(), tab.Text())
 	}
+	return result
 }
 
 // Open goes to an address. It does not wait, as pages may go on by themselves.
@@ -81,8 +82,7 @@ func (tab *Tab) Wait(texts ...string) *Tab {
 // WaitAny waits for a page that shows one of the texts, and gives the first that it shows.
 func (tab *Tab) WaitAny(texts ...string) string {
 	tab.t.Helper()
-	tab.until("showsAny", texts...)
-	return texts[Eval[int](tab, "window.rigFound")]
+	return texts[tab.until("showsAny", texts...)-1]
 }
 
 // Click waits for the button or link whose text starts with label, and presses
