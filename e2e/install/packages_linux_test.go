@@ -27,6 +27,14 @@ func filesIn(t *testing.T, dir string) string {
 	return run(t, nil, "find", dir, "-type", "f", "-printf", "%P\n")
 }
 
+// freshStack has the installed programs make their own files, of which rig.NewStack would bring copies.
+func freshStack(t *testing.T) *rig.Stack {
+	h := rig.NewHelper(t).Init()
+	idp := rig.NewIdP(t, "idp", "opaque", h)
+	idp.AddUser("alice", rig.Password)
+	return rig.StackOf(t, h, idp, rig.NewSP(t, "sp", idp))
+}
+
 func TestInteropLinuxPackages(t *testing.T) {
 	dist := publicDir(t)
 	run(t, nil, "make", "package", "DIST="+dist)
@@ -143,7 +151,7 @@ func testCleanDebian(t *testing.T, debs []string) {
 		script(t, programs, name, append(enter, "/usr/bin/"+name)...)
 	}
 	rig.UsePrograms(t, programs)
-	s := rig.NewStack(t, "opaque")
+	s := freshStack(t)
 	signInTwice(s)
 
 	// Without a network, the doctor's look-up of the name asks nobody.
@@ -169,7 +177,7 @@ func TestInteropInstallFromAClone(t *testing.T) {
 	rig.Check(t, os.RemoveAll(clone))
 	contains(t, run(t, nil, "cat", root+"/opt/tacit/share/applications/tacit.desktop"), "Exec=/opt/tacit/bin/tacit-gui\n")
 	rig.UsePrograms(t, root+"/opt/tacit/bin")
-	signInTwice(rig.NewStack(t, "opaque"))
+	signInTwice(freshStack(t))
 
 	run(t, nil, "make", "uninstall", "PREFIX=/opt/tacit", "DESTDIR="+root)
 	if left := filesIn(t, root); left != "" {
