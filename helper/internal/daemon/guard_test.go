@@ -82,6 +82,9 @@ func TestOnlyTheTabReadsItsResultAndOnlyOnce(t *testing.T) {
 	if got, want := tab.returnURL(), strangerOrigin+"/tacit/finish?id=id&denied=1"; got != want || tab.page.body != "" {
 		t.Errorf("the tab went to %q with body %q, want %q and none", got, tab.page.body, want)
 	}
+	if policy := tab.page.header.Get("Referrer-Policy"); policy != "no-referrer" {
+		t.Errorf("the referrer policy is %q, which could show the IdP the ticket", policy)
+	}
 	if again := h.request(http.MethodGet, path, nil); again.status != http.StatusGone {
 		t.Errorf("a second reading gave %d", again.status)
 	}

@@ -1,12 +1,14 @@
 package daemon
 
 import (
+	"bytes"
 	"context"
 	"net/http"
 	"net/http/httptest"
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"tacit/protocol"
 )
@@ -26,6 +28,7 @@ type idp struct {
 	keys    *protocol.Keys
 	users   map[string]*protocol.Account
 	devices map[string]device
+	state   map[string][]byte
 }
 
 type device struct {
@@ -34,7 +37,7 @@ type device struct {
 }
 
 func newIdP(t *testing.T, proof protocol.Proof) *idp {
-	p := &idp{t: t, keys: protocol.GenerateKeys(), users: map[string]*protocol.Account{}, devices: map[string]device{}}
+	p := &idp{t: t, keys: protocol.GenerateKeys(), users: map[string]*protocol.Account{}, devices: map[string]device{}, state: map[string][]byte{}}
 	web := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		p.requests.Add(1)
 		if fault := p.fault.Load(); fault != nil {
@@ -45,15 +48,19 @@ func newIdP(t *testing.T, proof protocol.Proof) *idp {
 	}))
 	t.Cleanup(web.Close)
 	p.origin = web.URL
-	var err error
-	p.server, err = protocol.NewServer(protocol.Config{Origin: p.origin, Proof: proof, Accounts: p, Keys: func(context.Context) (*protocol.Keys, error) {
+	p.server = p.replica(proof)
+	p.addUser("alice", alicePassword)
+	return p
+}
+
+func (p *idp) replica(proof protocol.Proof) *protocol.Server {
+	server, err := protocol.NewServer(protocol.Config{Origin: p.origin, Proof: proof, Accounts: p, State: p, Keys: func(context.Context) (*protocol.Keys, error) {
 		p.mu.Lock()
 		defer p.mu.Unlock()
 		return p.keys, nil
 	}})
-	must(t, err)
-	p.addUser("alice", alicePassword)
-	return p
+	must(p.t, err)
+	return server
 }
 
 func (p *idp) edit(change func()) {
@@ -91,6 +98,20 @@ func (p *idp) DeviceKey(_ context.Context, id string) (k protocol.DeviceKey, a p
 func (p *idp) RevokeKey(_ context.Context, id string) error {
 	p.edit(func() { delete(p.devices, id) })
 	return nil
+}
+
+func (p *idp) Get(_ context.Context, key string) (value []byte, _ error) {
+	p.edit(func() { value = p.state[key] })
+	return value, nil
+}
+
+func (p *idp) Swap(_ context.Context, key string, old, value []byte, _ time.Time) (swapped bool, _ error) {
+	p.edit(func() {
+		if swapped = bytes.Equal(p.state[key], old); swapped {
+			p.state[key] = value
+		}
+	})
+	return swapped, nil
 }
 
 // begin opens a login, and gives its id and the function that finishes it in the same browser.

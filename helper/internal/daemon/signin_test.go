@@ -96,6 +96,26 @@ func TestUnlockingAndApprovingIsOneStepButUnlockingAloneIsNot(t *testing.T) {
 	h.answer(control.StepUnlock, control.Answer{MasterPassword: masterPassword}, control.StepApprove)
 }
 
+func TestUnlockingApprovesNothingAtAnIdPThatHasNotProvedItself(t *testing.T) {
+	h, p := startUnlocked(t), newIdP(t, protocol.Opaque)
+	_, err := h.AddAccount(t.Context(), control.AccountFields{IdP: &p.origin, User: new("alice"), Password: new(alicePassword)})
+	must(t, err)
+	must(t, h.Lock(t.Context()))
+	h.open(p, protocol.Login{})
+	h.answer(control.StepUnlock, control.Answer{MasterPassword: masterPassword}, control.StepApprove)
+}
+
+func TestASecondTryIsOnTheTermsOfTheFirst(t *testing.T) {
+	h, p := startUnlocked(t), newIdP(t, protocol.Opaque)
+	h.open(p, protocol.Login{})
+	h.answer(control.StepContact, control.Answer{}, control.StepPassword)
+	h.answer(control.StepPassword, control.Answer{User: "alice", Password: "wrong"}, control.StepPassword)
+	p.fault.Store(new(http.HandlerFunc(p.replica(protocol.Rounds).ServeHTTP)))
+	if !h.answer(control.StepPassword, control.Answer{User: "alice", Password: alicePassword}, control.StepFailed).Alarm {
+		t.Error("no alarm")
+	}
+}
+
 func TestAnUnfinishedSignInLeavesTheOldKeyToVouch(t *testing.T) {
 	h, p := startUnlocked(t), newIdP(t, protocol.Opaque)
 	h.firstSignIn(p, true)

@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"tacit/helper/control"
+	"tacit/helper/internal/home"
 	"tacit/helper/internal/loopback"
 	"tacit/helper/internal/socket"
 )
@@ -42,6 +43,17 @@ func asOtherUser(t *testing.T, f func()) {
 func needRoot(t *testing.T) {
 	if os.Geteuid() != 0 {
 		t.Skip("acting as another OS user needs root")
+	}
+}
+
+func TestNoSocketIsMadeInAnotherUsersFolder(t *testing.T) {
+	needRoot(t)
+	dir, err := os.MkdirTemp("", "") // the test's own is too long a path for a socket
+	must(t, err)
+	defer os.RemoveAll(dir)
+	must(t, os.Chown(dir, otherUID, -1))
+	if _, err := socket.Listen(home.Dir(dir)); err == nil || !strings.Contains(err.Error(), "belongs to another user") {
+		t.Errorf("got %v", err)
 	}
 }
 

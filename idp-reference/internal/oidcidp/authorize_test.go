@@ -118,6 +118,8 @@ func TestHintFixesTheUser(t *testing.T) {
 	b, in := f.signIn()
 	hint := "id_token_hint=" + in.IDToken
 	f.app.Accept(b.Get(f.app.URL(hint, "prompt=none")))
+	other := f.AddClient("other", false)
+	other.ExpectError(b.Get(other.URL(hint)), "login_required")
 
 	bob := f.AddUser(users.Profile{Name: "bob"})
 	b = f.SignedIn(bob)

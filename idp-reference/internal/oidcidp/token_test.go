@@ -156,6 +156,16 @@ func TestRevocation(t *testing.T) {
 	f.expectEnded(in)
 }
 
+func TestARefreshGainsNoScope(t *testing.T) {
+	f := start(t, idptest.Options{})
+	b, _ := f.signIn()
+	in := f.app.Accept(b.Get(f.app.URL("scope=openid")))
+	refresh := url.Values{"grant_type": {"refresh_token"}, "refresh_token": {in.RefreshToken}, "scope": {"email"}}
+	call(f, f.app, "/oidc/token", refresh).Expect(http.StatusBadRequest, "invalid_scope")
+	refresh.Set("scope", "openid email")
+	call(f, f.app, "/oidc/token", refresh).Expect(http.StatusOK, `"scope":"openid"`)
+}
+
 func TestTokenEndpoint(t *testing.T) {
 	f := start(t, idptest.Options{})
 	_, in := f.signIn()

@@ -123,6 +123,14 @@ func TestNameIDs(t *testing.T) {
 	}
 }
 
+func TestAnAddressWithdrawnMeanwhileIsNotGivenOut(t *testing.T) {
+	idp, helper, _ := start(t)
+	wiki, b := idp.AddService("wiki", nil), idp.NewBrowser()
+	returnURL := helper.Approve(b.Get(wiki.URL(askFor(saml.EmailAddressNameIDFormat))))
+	wiki.Register(release(t, "none"))
+	b.Get(returnURL).Expect(http.StatusGone, "no longer registered")
+}
+
 func TestDemands(t *testing.T) {
 	idp, helper, b := start(t)
 	wiki := idp.AddService("wiki", func(o *services.Options) { o.NameID = services.ByUsername })

@@ -132,6 +132,9 @@ func TestDestinationStaysOnTheService(t *testing.T) {
 			t.Errorf("%q: got %q", next, got)
 		}
 	}
+	idp := newIdP(t)
+	b := newService(t, idp).browser(t)
+	b.want(b.deliver(b.begin("/login?next="+url.QueryEscape(idp.URL+"/metadata"))), http.StatusOK, "Hello, ")
 }
 
 func TestAbandonedSignInsDoNotPileUp(t *testing.T) {
