@@ -52,8 +52,24 @@ func run(options shell.Options) error {
 		tray.Install(toolkit, s)
 	}
 	toolkit.Lifecycle().SetOnStarted(func() { go quitOnSignal(s) })
+	cleanUp := takeCleanUp(toolkit)
 	toolkit.Run()
+	cleanUp()
 	return nil
+}
+
+// takeCleanUp takes over Fyne's last step, which saves the preferences. Fyne 2.7
+// puts it in a queue that it is closing, and then now and again hangs or panics.
+func takeCleanUp(toolkit fyne.App) func() {
+	lifecycle, ok := toolkit.Lifecycle().(interface {
+		OnStopped() func()
+		SetOnStoppedHookExecuted(func())
+	})
+	if !ok || lifecycle.OnStopped() == nil {
+		return func() {}
+	}
+	defer lifecycle.SetOnStoppedHookExecuted(nil)
+	return lifecycle.OnStopped()
 }
 
 // quitOnSignal takes the signals from Fyne, which would quit without letting us

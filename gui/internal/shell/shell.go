@@ -122,7 +122,8 @@ func (s *Shell) Quit() {
 	if !s.life.Ended() {
 		s.end()
 		s.env.Clipboard.Clear()
-		s.env.App.Quit()
+		// App.Quit would first close the windows, and Fyne panics if the mouse then moves over one.
+		s.env.App.Driver().Quit()
 	}
 }
 

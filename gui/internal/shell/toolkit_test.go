@@ -23,8 +23,7 @@ func newToolkit() *toolkit {
 	return k
 }
 
-func (k *toolkit) Driver() fyne.Driver { return driver{k.App.Driver(), k.queue} }
-func (k *toolkit) Quit()               { k.quit = true }
+func (k *toolkit) Driver() fyne.Driver { return driver{k.App.Driver(), k.queue, &k.quit} }
 
 func (k *toolkit) OpenURL(u *url.URL) error {
 	k.opened = append(k.opened, u.String())
@@ -45,7 +44,10 @@ func (k *toolkit) comeToFront() {
 type driver struct {
 	fyne.Driver
 	queue chan func()
+	quit  *bool
 }
+
+func (d driver) Quit() { *d.quit = true }
 
 func (d driver) DoFromGoroutine(f func(), _ bool) { d.queue <- f }
 

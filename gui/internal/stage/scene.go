@@ -64,6 +64,9 @@ func (s *Scene) Focus(w fyne.Focusable) {
 
 // Post runs f on the UI thread, from any other.
 func (s *Scene) Post(f func()) {
+	if s.Ended() { // the app may be quitting, and Fyne closing the queue
+		return
+	}
 	fyne.Do(func() {
 		if !s.Ended() {
 			f()
