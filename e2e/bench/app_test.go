@@ -44,7 +44,7 @@ func BenchmarkApp(b *testing.B) {
 						_, err := xdotool.Try("", "search", "--onlyvisible", "--name", "^Accounts")
 						return err == nil
 					})
-					awaitRest(app)
+					awaitRest(app, h.Process)
 				})
 				resident = app.ResidentMiB()
 				app.Stop()
@@ -54,15 +54,15 @@ func BenchmarkApp(b *testing.B) {
 	}
 }
 
-// restProof is how long a program must do next to nothing to count as done.
+// restProof is how long the app and the daemon must do next to nothing to count as done.
 const restProof = 200 * time.Millisecond
 
-func awaitRest(p *rig.Process) {
+func awaitRest(app, daemon *rig.Process) {
 	const step = 20 * time.Millisecond
 	for rested, start := time.Duration(0), time.Now(); rested < restProof && time.Since(start) < rig.Patience; {
-		before := p.CPU()
+		before := app.CPU() + daemon.CPU()
 		time.Sleep(step)
-		if rested += step; p.CPU()-before > step/4 {
+		if rested += step; app.CPU()+daemon.CPU()-before > step/4 {
 			rested = 0
 		}
 	}
