@@ -43,6 +43,7 @@ programs: go
 # The fault tests at their full size.
 faults: programs
 	TACIT_BIN=$(TEST_BIN) go test -vet=off -timeout 60m ./e2e/faults -v -kills 500 -idp-kills 100 -every-fault -logins 100000
+	TACIT_BIN=$(TEST_BIN) go test -vet=off -timeout 60m ./e2e/desktop -v -run Quitting -quits 100
 
 # The figures of docs/performance.md. They need Linux, and a machine that does nothing else.
 BENCH ?= .
