@@ -97,6 +97,9 @@ func capPrograms(t *testing.T) {
 	if *largest {
 		memory, seconds = 8*gib, 300
 	}
+	if os.Getenv("GORACE") != "" { // the race detector needs several times as much of both
+		memory, seconds = 5*memory, 5*seconds
+	}
 	dir := t.TempDir()
 	for _, name := range []string{"tacit", "tacit-idp", "tacit-sp"} {
 		script := fmt.Sprintf("#!/bin/sh\nexec '%s' --data=%d --cpu=%d '%s' \"$@\"\n", prlimit, memory, seconds, rig.Program(t, name))

@@ -52,8 +52,8 @@ func start(t *testing.T, port int, env []string, program string, args ...string)
 		<-ended //nolint:errcheck // it reports being killed
 		return nil
 	}
-	if cmd.ProcessState.ExitCode() != 1 {
-		return fmt.Errorf("it crashed: %w", <-ended)
+	if err := <-ended; cmd.ProcessState.ExitCode() != 1 {
+		return fmt.Errorf("it crashed: %w", err)
 	}
 	return errors.New(said.String())
 }

@@ -55,10 +55,10 @@ func NewProxy(t testing.TB, name string, backend int) *Proxy {
 
 func newProxyOn(t testing.TB, listener net.Listener, name string, backend int) *Proxy {
 	p := &Proxy{backend: backend, transport: &http.Transport{DisableCompression: true}}
-	server := &httptest.Server{Listener: listener, Config: &http.Server{Handler: p}}
-	server.Start()
 	p.host = fmt.Sprintf("%s.localhost:%d", name, listener.Addr().(*net.TCPAddr).Port)
 	p.URL = "http://" + p.host
+	server := &httptest.Server{Listener: listener, Config: &http.Server{Handler: p}}
+	server.Start()
 	t.Cleanup(func() {
 		server.CloseClientConnections()
 		server.Close()
