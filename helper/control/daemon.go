@@ -108,7 +108,10 @@ func (c *Client) spawn(ctx context.Context, args []string) error {
 			giveUp = time.After(time.Second)
 		case <-giveUp:
 			said, _ := os.ReadFile(c.dir.Log())
-			return fmt.Errorf("the daemon did not start; run `tacit daemon` to see why\n%s", strings.TrimSpace(string(said)))
+			if _, cause, found := strings.Cut(string(said), "tacit: "); found {
+				return errors.New("the daemon did not start: " + strings.TrimSpace(cause))
+			}
+			return errors.New("the daemon did not start; run `tacit daemon` in a terminal to see why")
 		case <-time.After(10 * time.Millisecond):
 		}
 		if status, err := c.Status(ctx); err != nil || status.Running {
