@@ -48,7 +48,9 @@ func TestConsole(t *testing.T) {
 	tab.Click("alice").Click("Remove administrator role").Wait("last administrator").Shot("console-user")
 	tab.Click("Services").Toggle("Add a client").Fill("Client id", "shop").Fill("Redirect URI", "https://shop.example/back").
 		Click("Add client").Wait("shown only now").Shot("console-services")
-	tab.Click("shop").Shot("console-client").Click("Services").Click("Tacit Photos").Fill("Name that users see", "Album").Click("Save").
+	tab.Click("shop").Wait("Redirect URIs, one on each line").Shot("console-client").Click("Services").
+		Toggle("Add a SAML service").Toggle("Add or change a site").Shot("console-forms")
+	tab.Click("Tacit Photos").Fill("Name that users see", "Album").Click("Save").
 		Wait("Saved", "Album").Shot("console-service")
 	tab.Click("Audit log").Wait("user-invite", "client-add", "console: alice").Shot("console-audit")
 }
