@@ -120,10 +120,11 @@ func decrypt(data []byte, passphrase string) ([]byte, error) {
 		return nil, fmt.Errorf("the file is larger than %d MiB, so it is not a Tacit backup", MaxSize>>20)
 	}
 	var src io.Reader = bytes.NewReader(data)
-	if text := bytes.TrimLeft(data, "\ufeff \r\n"); bytes.HasPrefix(text, []byte(armor.Header)) {
-		src = armor.NewReader(bytes.NewReader(text))
-	} else if !bytes.HasPrefix(data, []byte("age-encryption.org/")) {
-		return nil, errors.New("the file is not a Tacit backup; for a CSV file, use import")
+	if !bytes.HasPrefix(data, []byte("age-encryption.org/")) {
+		var err error
+		if src, err = dearmor(data); err != nil {
+			return nil, err
+		}
 	}
 	// The system that made the backup may have typed accents as other bytes.
 	var identities []age.Identity
@@ -144,6 +145,28 @@ func decrypt(data []byte, passphrase string) ([]byte, error) {
 		return nil, errDamagedBackup
 	}
 	return plain, nil
+}
+
+// dearmor reads age's text form, even after an editor or a mail program has changed its encoding or spacing.
+func dearmor(data []byte) (io.Reader, error) {
+	if wide := wideEncoding(data); wide != nil {
+		data, _ = wide.NewDecoder().Bytes(data) // what it cannot decode is refused below
+	}
+	text := bytes.TrimLeft(data, "\ufeff \t\r\n")
+	switch {
+	case len(text) == 0:
+		return nil, errors.New("the file is empty; try another copy of the backup")
+	case !bytes.HasPrefix(text, []byte(armor.Header)):
+		return nil, errors.New("the file is not a Tacit backup; for a CSV file, use import")
+	}
+	var tidy bytes.Buffer
+	for line := range bytes.FieldsFuncSeq(text, func(r rune) bool { return r == '\r' || r == '\n' }) {
+		if line = bytes.TrimSpace(line); len(line) > 0 {
+			tidy.Write(line)
+			tidy.WriteByte('\n')
+		}
+	}
+	return armor.NewReader(&tidy), nil
 }
 
 func explain(err error) error {

@@ -14,6 +14,7 @@ import (
 
 	"filippo.io/age"
 	"filippo.io/age/armor"
+	"golang.org/x/text/encoding/unicode"
 
 	"tacit/vault"
 )
@@ -78,6 +79,31 @@ func TestRestoreReplacesNothing(t *testing.T) {
 	expect(t, kept.Proof, "rounds")
 }
 
+func armored(t *testing.T, plain string) []byte {
+	var out bytes.Buffer
+	recipient, text := ok(age.NewScryptRecipient(passphrase))(t), armor.NewWriter(&out)
+	recipient.SetWorkFactor(workFactor)
+	w := ok(age.Encrypt(text, recipient))(t)
+	ok(w.Write([]byte(plain)))(t)
+	ok(0, errors.Join(w.Close(), text.Close()))(t)
+	return out.Bytes()
+}
+
+func TestABackupInTextFormOpensHoweverItWasSaved(t *testing.T) {
+	const content = "what was backed up"
+	text := string(armored(t, content))
+	for name, file := range map[string]string{
+		"BOM and blank lines": "\ufeff\n" + strings.ReplaceAll(text, "\n", "\n\n"),
+		"CR":                  strings.ReplaceAll(text, "\n", "\r"),
+		"spaces and CRLF":     strings.ReplaceAll(text, "\n", " \r\n\t"),
+		"UTF-16":              ok(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text))(t),
+	} {
+		if plain, err := decrypt([]byte(file), passphrase); string(plain) != content {
+			t.Errorf("%s: got %q, %v", name, plain, err)
+		}
+	}
+}
+
 func TestRestoreRefusals(t *testing.T) {
 	backup, v := newBackup(t), newKeychain(t)
 	for _, wrong := range []string{"", "wrong"} {
@@ -85,22 +111,14 @@ func TestRestoreRefusals(t *testing.T) {
 			t.Error(err)
 		}
 	}
-	armored := func(plain string) []byte {
-		var out bytes.Buffer
-		recipient, text := ok(age.NewScryptRecipient(passphrase))(t), armor.NewWriter(&out)
-		recipient.SetWorkFactor(workFactor)
-		w := ok(age.Encrypt(text, recipient))(t)
-		ok(w.Write([]byte(plain)))(t)
-		ok(0, errors.Join(w.Close(), text.Close()))(t)
-		return out.Bytes()
-	}
 	for cause, file := range map[string][]byte{
 		"cut short":          backup[:len(backup)-1],
 		"1 GiB":              bytes.Replace(backup, []byte(" 4\n"), []byte(" 21\n"), 1),
 		"use import":         []byte(chrome),
-		"not a Tacit backup": armored("hello"),
-		"newer version":      armored(`{"format": "tacit-backup", "version": 2, "accounts": 7}`),
-		"needs an origin":    armored(`{"format": "tacit-backup", "version": 1, "accounts": [{"user": "ann"}], "providers": [{"ca": "x"}]}`),
+		"is empty":           nil,
+		"not a Tacit backup": armored(t, "hello"),
+		"newer version":      armored(t, `{"format": "tacit-backup", "version": 2, "accounts": 7}`),
+		"needs an origin":    armored(t, `{"format": "tacit-backup", "version": 1, "accounts": [{"user": "ann"}], "providers": [{"ca": "x"}]}`),
 	} {
 		if _, err := Restore(v, file, passphrase); !strings.Contains(fmt.Sprint(err), cause) {
 			t.Errorf("want %q, got %v", cause, err)
