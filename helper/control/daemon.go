@@ -108,16 +108,25 @@ func (c *Client) spawn(ctx context.Context, args []string) error {
 			giveUp = time.After(time.Second)
 		case <-giveUp:
 			said, _ := os.ReadFile(c.dir.Log())
-			if _, cause, found := strings.Cut(string(said), "tacit: "); found {
-				return errors.New("the daemon did not start: " + strings.TrimSpace(cause))
-			}
-			return errors.New("the daemon did not start; run `tacit daemon` in a terminal to see why")
+			return notStarted(string(said))
 		case <-time.After(10 * time.Millisecond):
 		}
 		if status, err := c.Status(ctx); err != nil || status.Running {
 			return err
 		}
 	}
+}
+
+// notStarted words a failed start from the daemon's output: its own error if it got as far as
+// that, and otherwise whatever the system or the runtime said.
+func notStarted(said string) error {
+	if _, cause, found := strings.Cut("\n"+said, "\ntacit: "); found {
+		said = cause
+	}
+	if said = strings.TrimSpace(said); said == "" {
+		return errors.New("the daemon did not start; run `tacit daemon` in a terminal to see why")
+	}
+	return errors.New("the daemon did not start: " + said)
 }
 
 // Stop locks the keychain and ends the daemon, if it is running.
