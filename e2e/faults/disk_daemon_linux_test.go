@@ -24,21 +24,20 @@ func TestDaemonOnAFullOrReadOnlyDisk(t *testing.T) {
 	k.apply(k.importCSV())
 	browser := enrol(t, k.daemon, idp, "alice")
 
+	// History is saved a moment after a sign-in. On a full disk that may cost the last good copy,
+	// which makes room again, so a restart has it saved first.
+	fill := func() (mend func()) {
+		k.Restart()
+		rig.Check(t, k.unlock(t))
+		return disk.fill()
+	}
 	for cause, spoil := range map[string]func() func(){
-		"no space left":         disk.fill,
+		"no space left":         fill,
 		"read-only file system": func() func() { return disk.protect("keychains") },
 	} {
 		mend := spoil()
-		// A file may have room inside it for a few more accounts.
-		var err error
-		for err == nil {
-			c := k.importCSV()
-			if err = c.make(); err == nil {
-				k.content = c.after
-			}
-		}
-		wantRefusal(t, err, "could not be saved", "free space", cause)
-		wantRefusal(t, k.restore().make(), "could not be saved", cause)
+		wantRefusal(t, k.untilRefused(k.importCSV), "could not be saved", "free space", cause)
+		wantRefusal(t, k.untilRefused(k.restore), "could not be saved", cause)
 		wantRefusal(t, k.changePassword().make(), "could not be saved", cause)
 
 		// What is there can be used, also after a restart.
@@ -62,7 +61,7 @@ func TestDaemonOnAFullOrReadOnlyDisk(t *testing.T) {
 	mend()
 	k.signIn(t, idp, "alice") // a change would have revoked the key, and left the keychain's password wrong
 
-	mend = disk.fill()
+	mend = fill()
 	_, err := k.Try("", "settings", "--lock-minutes", "7")
 	wantRefusal(t, err, "no space left", "free space")
 	export := filepath.Join(k.Home, "export.csv")
@@ -82,4 +81,16 @@ func TestDaemonOnAFullOrReadOnlyDisk(t *testing.T) {
 	wantRefusal(t, k.RunToEnd(), "read-only file system", "writable")
 	mend()
 	k.Start()
+}
+
+// untilRefused makes changes of one kind until one fails, as a file may have room inside it for a few.
+func (k *keychain) untilRefused(next func() change) error {
+	for range 1000 {
+		c := next()
+		if err := c.make(); err != nil {
+			return err
+		}
+		k.content = c.after
+	}
+	return nil
 }
