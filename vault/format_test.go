@@ -84,6 +84,14 @@ func FuzzRecord(f *testing.F) {
 	})
 }
 
+func TestRecoveryCodeIgnoresStrayBytes(t *testing.T) {
+	for _, typed := range []string{"h7\xf6²", "h7\xf6²\n", "\xf6h7²", "h72\xe2"} {
+		got, err := RecoveryCode(typed).bytes()
+		check(t, err)
+		same(t, string(got), "H72")
+	}
+}
+
 func FuzzRecoveryCode(f *testing.F) {
 	f.Add(v1Code)
 	f.Add("оo-ＩL ß\xff")

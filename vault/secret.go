@@ -48,7 +48,9 @@ func RecoveryCode(code string) Secret {
 		if len(code) > maxSecretSize {
 			return nil, ErrWrongSecret
 		}
-		return []byte(strings.Map(foldCodeRune, strings.ToUpper(norm.NFKC.String(code)))), nil
+		// NFKC can skip the characters after a byte that is not UTF-8, so such bytes become spaces first.
+		normal := norm.NFKC.String(strings.ToValidUTF8(code, " "))
+		return []byte(strings.Map(foldCodeRune, strings.ToUpper(normal))), nil
 	}}
 }
 
